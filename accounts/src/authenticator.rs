@@ -1,0 +1,260 @@
+//! The authenticator app (RFC 6238): setting it up, checking its codes, and turning it off.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use qrcode::QrCode;
+use qrcode::render::svg;
+use totp_rs::{Builder, Totp};
+
+use crate::activity::Event;
+use crate::db::Tx;
+use crate::token::normalise_code;
+use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
+
+const SEAL: &str = "authenticator";
+
+#[derive(sqlx::FromRow)]
+struct Authenticator {
+    user_id: i64,
+    secret: Vec<u8>,
+    login_id: i64,
+    activated_at: Option<Time>,
+}
+
+pub enum AuthenticatorState {
+    Off,
+    /// Waiting for a first code. `qr_code` is an SVG image as a `data:` URL.
+    SettingUp {
+        key: String,
+        qr_code: String,
+    },
+    On {
+        since: Time,
+    },
+}
+
+pub(crate) async fn is_on(tx: &mut Tx, user_id: i64) -> Result<bool> {
+    tx.exists(sql!(
+        "SELECT 1 FROM authenticators WHERE user_id = $1 AND activated_at IS NOT NULL",
+        user_id
+    ))
+    .await
+}
+
+/// Six digits, SHA-1 and 30 seconds, which every app supports, and one step either side.
+fn totp(secret: Vec<u8>) -> Builder {
+    Builder::new().with_secret(secret).with_digits(6).with_step_duration(30).with_skew(1)
+}
+
+impl Accounts {
+    pub async fn authenticator(&self, scope: &Scope) -> Result<AuthenticatorState> {
+        let row: Option<Authenticator> = self
+            .db
+            .optional(sql!("SELECT * FROM authenticators WHERE user_id = $1", scope.user.id))
+            .await?;
+        match row {
+            Some(Authenticator { activated_at: Some(since), .. }) => {
+                Ok(AuthenticatorState::On { since })
+            }
+            // A key that another log-in has seen may be a thief's, so it is never shown again.
+            Some(row) if row.login_id == scope.login.id => match self.open_secret(&row) {
+                Some(secret) => self.enrolment(secret, &scope.user),
+                None => Ok(AuthenticatorState::Off),
+            },
+            _ => Ok(AuthenticatorState::Off),
+        }
+    }
+
+    fn enrolment(&self, secret: Vec<u8>, user: &User) -> Result<AuthenticatorState> {
+        // A colon separates the issuer from the account in the URL.
+        let issuer = self.config.app_name.replace(':', "");
+        let totp: Totp = totp(secret)
+            .with_issuer(Some(issuer))
+            .with_account_name(user.email.as_str())
+            .build()
+            .map_err(Error::internal)?;
+        let code = QrCode::new(totp.to_url().map_err(Error::internal)?).map_err(Error::internal)?;
+        let image = code.render::<svg::Color>().module_dimensions(4, 4).build();
+        let qr_code = format!("data:image/svg+xml;base64,{}", STANDARD.encode(image));
+        Ok(AuthenticatorState::SettingUp { key: totp.secret().to_base32(), qr_code })
+    }
+
+    pub async fn set_up_authenticator(&self, scope: &Scope) -> Result<()> {
+        let secret: [u8; 20] = rand::random();
+        let (mut tx, user) = self.begin_as(scope).await?;
+        let begun = tx
+            .execute(sql!(
+                "INSERT INTO authenticators AS a (user_id, secret, login_id) VALUES ($1, $2, $3)
+                 ON CONFLICT (user_id) DO UPDATE SET secret = $2, login_id = $3 WHERE a.activated_at IS NULL",
+                user.id, self.config.keys.seal(SEAL, &user.id.to_le_bytes(), &secret), scope.login.id,
+            ))
+            .await?;
+        if begun == 0 {
+            return Err(Error::refused("The authenticator app is already on."));
+        }
+        tx.commit().await
+    }
+
+    /// Activates the app with its first code, and returns the recovery codes.
+    pub async fn turn_on_authenticator(
+        &self,
+        scope: &Scope,
+        code: &str,
+        client: &Client,
+    ) -> Result<Vec<String>> {
+        let (mut tx, user) = self.begin_as(scope).await?;
+        let activated = tx
+            .execute(sql!(
+                "UPDATE authenticators SET activated_at = $3 WHERE user_id = $1 AND login_id = $2 AND activated_at IS NULL",
+                user.id, scope.login.id, self.now(),
+            ))
+            .await?;
+        if activated == 0 {
+            return Err(Error::refused("No authenticator app is being set up in this browser."));
+        }
+        if !self.spend_authenticator_code(&mut tx, user.id, code).await? {
+            return Err(Error::field(
+                "code",
+                "Code is invalid. Enter the six digits that the app shows now.",
+            ));
+        }
+        let codes = self.issue_recovery_codes(&mut tx, &user).await?;
+        self.record(&mut tx, &user, Event::AuthenticatorOn, None, Some(client)).await?;
+        tx.commit().await?;
+        Ok(codes)
+    }
+
+    pub async fn cancel_authenticator_set_up(&self, scope: &Scope) -> Result<()> {
+        self.db
+            .execute(sql!(
+                "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
+                scope.user.id
+            ))
+            .await?;
+        Ok(())
+    }
+
+    pub async fn turn_off_authenticator(&self, scope: &Scope, client: &Client) -> Result<()> {
+        let (mut tx, user) = self.begin_as(scope).await?;
+        self.remove_authenticator(&mut tx, &user, Some(client)).await?;
+        tx.commit().await
+    }
+
+    /// Returns whether it was on.
+    pub(crate) async fn remove_authenticator(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        client: Option<&Client>,
+    ) -> Result<bool> {
+        let was_on = is_on(tx, user.id).await?;
+        tx.execute(sql!("DELETE FROM authenticators WHERE user_id = $1", user.id)).await?;
+        tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
+        if was_on {
+            self.revoke(tx, user, crate::revoke::Revoke::HalfWayIn).await?;
+            self.record(tx, user, Event::AuthenticatorOff, None, client).await?;
+        }
+        Ok(was_on)
+    }
+
+    /// Whether `code` is right. Once accepted, neither it nor an earlier one works again.
+    pub(crate) async fn spend_authenticator_code(
+        &self,
+        tx: &mut Tx,
+        user_id: i64,
+        code: &str,
+    ) -> Result<bool> {
+        let row: Option<Authenticator> = tx
+            .optional(sql!(
+                "SELECT * FROM authenticators WHERE user_id = $1 AND activated_at IS NOT NULL",
+                user_id
+            ))
+            .await?;
+        let secret = row.and_then(|row| self.open_secret(&row));
+        let Some(step) = secret.and_then(|secret| matching_step(secret, code, self.now())) else {
+            return Ok(false);
+        };
+        Ok(tx
+            .execute(sql!(
+                "UPDATE authenticators SET last_step = $2 WHERE user_id = $1 AND last_step < $2",
+                user_id,
+                step
+            ))
+            .await?
+            == 1)
+    }
+
+    fn open_secret(&self, row: &Authenticator) -> Option<Vec<u8>> {
+        let secret = self.config.keys.open(SEAL, &row.user_id.to_le_bytes(), &row.secret);
+        if secret.is_none() {
+            tracing::error!(
+                user_id = row.user_id,
+                "an authenticator was set up under another SECRET_KEY; set OLD_SECRET_KEY"
+            );
+        }
+        secret
+    }
+
+    /// Seals every app's secret again under the current key. Returns how many were.
+    pub async fn reseal_authenticators(&self) -> Result<u64> {
+        let mut resealed = 0;
+        let mut tx = self.db.begin().await?;
+        for row in tx
+            .all::<Authenticator>(
+                sql!("SELECT * FROM authenticators ORDER BY user_id").for_update(),
+            )
+            .await?
+        {
+            if let Some(secret) = self.open_secret(&row) {
+                let sealed = self.config.keys.seal(SEAL, &row.user_id.to_le_bytes(), &secret);
+                resealed += tx
+                    .execute(sql!(
+                        "UPDATE authenticators SET secret = $2 WHERE user_id = $1",
+                        row.user_id,
+                        sealed
+                    ))
+                    .await?;
+            }
+        }
+        tx.commit().await?;
+        Ok(resealed)
+    }
+}
+
+fn matching_step(secret: Vec<u8>, code: &str, now: Time) -> Option<i64> {
+    let seconds = u64::try_from(now.0 / 1000).ok()?;
+    totp(secret).build().ok()?.check(&normalise_code(code), seconds)?.try_into().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn step_at(seconds: i64, code: &str) -> Option<i64> {
+        matching_step(b"12345678901234567890".to_vec(), code, Time(seconds * 1000))
+    }
+
+    /// Appendix B, SHA-1. A six-digit code is the last six of its eight.
+    #[test]
+    fn codes_match_the_test_vectors_of_rfc_6238() {
+        for (seconds, code) in [
+            (59, "94287082"),
+            (1_111_111_109, "07081804"),
+            (1_111_111_111, "14050471"),
+            (1_234_567_890, "89005924"),
+            (2_000_000_000, "69279037"),
+            (20_000_000_000, "65353130"),
+        ] {
+            assert_eq!(step_at(seconds, &code[2..]), Some(seconds / 30), "at {seconds}");
+        }
+    }
+
+    #[test]
+    fn a_code_holds_for_one_step_either_side_with_or_without_a_space() {
+        let at = 1_234_567_890;
+        for (offset, holds) in [(-60, false), (-30, true), (30, true), (60, false)] {
+            assert_eq!(step_at(at + offset, " 005 924 "), holds.then_some(at / 30), "{offset}");
+        }
+        assert_eq!(step_at(at, "5924"), None);
+    }
+}

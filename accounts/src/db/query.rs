@@ -1,0 +1,101 @@
+use std::borrow::Cow;
+
+use sqlx::error::BoxDynError;
+use sqlx::postgres::{PgArguments, PgRow};
+use sqlx::sqlite::{SqliteArguments, SqliteRow};
+use sqlx::{Arguments, AssertSqlSafe, Encode, FromRow, Postgres, SqlSafeStr, SqlStr, Sqlite, Type};
+
+use crate::Result;
+
+/// A statement and the values for its `$1`, `$2`, … It takes only a literal as the statement, so
+/// nobody's text can become SQL.
+#[macro_export]
+macro_rules! sql {
+    ($statement:literal $(, $value:expr)* $(,)?) => {
+        $crate::db::Query::new($statement, &[$(&$value),*])
+    };
+}
+
+pub struct Query<'a> {
+    statement: Cow<'static, str>,
+    values: &'a [&'a dyn Param],
+    lock: &'static str,
+}
+
+impl<'a> Query<'a> {
+    pub fn new(statement: &'static str, values: &'a [&'a dyn Param]) -> Self {
+        Self { statement: statement.into(), values, lock: "" }
+    }
+
+    /// For a statement put together from names in the code or the schema, never from input.
+    pub fn assembled(statement: String, values: &'a [&'a dyn Param]) -> Self {
+        Self { statement: statement.into(), values, lock: "" }
+    }
+
+    /// Holds the selected rows until the transaction ends. SQLite has one writer, and needs no lock.
+    pub fn for_update(self) -> Self {
+        Self { lock: " FOR UPDATE", ..self }
+    }
+
+    /// Like [`Self::for_update`], but passes over rows that another transaction holds.
+    pub fn skip_locked(self) -> Self {
+        Self { lock: " FOR UPDATE SKIP LOCKED", ..self }
+    }
+
+    pub(super) fn on_sqlite(self) -> Result<sqlx::query::Query<'static, Sqlite, SqliteArguments>> {
+        let mut arguments = SqliteArguments::default();
+        for value in self.values {
+            value.add_to_sqlite(&mut arguments).map_err(sqlx::Error::Encode)?;
+        }
+        Ok(sqlx::query_with(trusted(self.statement), arguments))
+    }
+
+    pub(super) fn on_postgres(
+        mut self,
+    ) -> Result<sqlx::query::Query<'static, Postgres, PgArguments>> {
+        let mut arguments = PgArguments::default();
+        for value in self.values {
+            value.add_to_postgres(&mut arguments).map_err(sqlx::Error::Encode)?;
+        }
+        if !self.lock.is_empty() {
+            self.statement.to_mut().push_str(self.lock);
+        }
+        Ok(sqlx::query_with(trusted(self.statement), arguments))
+    }
+}
+
+fn trusted(statement: Cow<'static, str>) -> SqlStr {
+    AssertSqlSafe(statement).into_sql_str()
+}
+
+/// A value that both databases can bind. An `Option` has to own what it holds.
+pub trait Param: Sync {
+    fn add_to_sqlite(&self, arguments: &mut SqliteArguments) -> Result<(), BoxDynError>;
+    fn add_to_postgres(&self, arguments: &mut PgArguments) -> Result<(), BoxDynError>;
+}
+
+impl<T> Param for T
+where
+    T: for<'q> Encode<'q, Sqlite>
+        + Type<Sqlite>
+        + for<'q> Encode<'q, Postgres>
+        + Type<Postgres>
+        + Sync,
+{
+    fn add_to_sqlite(&self, arguments: &mut SqliteArguments) -> Result<(), BoxDynError> {
+        arguments.add(self)
+    }
+
+    fn add_to_postgres(&self, arguments: &mut PgArguments) -> Result<(), BoxDynError> {
+        arguments.add(self)
+    }
+}
+
+/// A tuple, or a struct that derives `sqlx::FromRow`.
+pub trait Row: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send {}
+
+impl<T> Row for T where T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send {}
+
+pub(super) fn decode<R: sqlx::Row, T: for<'r> FromRow<'r, R>>(rows: Vec<R>) -> Result<Vec<T>> {
+    Ok(rows.iter().map(T::from_row).collect::<Result<_, _>>()?)
+}

@@ -1,0 +1,52 @@
+use std::fmt;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::rules::{check_email, trim_email};
+use crate::{Error, Result};
+
+/// One mailbox. Every path that takes an address parses it here.
+#[derive(Clone, Debug)]
+pub struct EmailAddress {
+    written: String,
+    key: String,
+}
+
+impl EmailAddress {
+    /// Parses what was typed. The error belongs to the field `email`.
+    pub fn parse(typed: &str) -> Result<Self> {
+        let invalid = |message: &str| Error::field("email", message);
+        let written: String = trim_email(typed).nfc().collect();
+        check_email(&written).map_err(invalid)?;
+        let (local, domain) = written.split_once('@').unwrap_or_default();
+        let domain = idna::domain_to_ascii_strict(domain)
+            .map_err(|_| invalid("Email has a domain that is not valid."))?;
+        // Greek has two small sigmas for one capital.
+        let local: String = local.to_lowercase().replace('ς', "σ").nfc().collect();
+        Ok(Self { key: format!("{local}@{domain}"), written })
+    }
+
+    /// The address as its owner wrote it.
+    pub fn as_str(&self) -> &str {
+        &self.written
+    }
+
+    /// The same for every spelling of the address.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// The address for a relay: the local part as written, and the domain in punycode.
+    pub(crate) fn for_delivery(&self) -> lettre::Address {
+        let (local, _) = self.written.split_once('@').unwrap_or_default();
+        let (_, domain) = self.key.split_once('@').unwrap_or_default();
+        // `parse` is stricter than lettre's check in all but the length of the local part.
+        lettre::Address::new_dangerous(local, domain)
+    }
+}
+
+impl fmt::Display for EmailAddress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.written)
+    }
+}

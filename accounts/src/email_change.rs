@@ -1,0 +1,184 @@
+//! Moving an account to a new address.
+
+use crate::activity::Event;
+use crate::db::Tx;
+use crate::limits::Limit;
+use crate::mail::{Intent, Letter, Queued, wording};
+use crate::registration::taken;
+use crate::revoke::Revoke;
+use crate::service::offered;
+use crate::token::{self, Digest, Grant};
+use crate::{Accounts, Client, EmailAddress, Error, Result, Scope, User, sql, user};
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum EmailChange {
+    /// Nothing changes until the link mailed to the new address is used.
+    Mailed,
+    /// The site sends no mail, so it has changed at once.
+    Changed,
+}
+
+/// A link is good only while the account has the address it had when the link was made.
+fn context(user: &User) -> String {
+    format!("change:{}", user.email)
+}
+
+impl Accounts {
+    pub async fn request_email_change(
+        &self,
+        scope: &Scope,
+        email: &str,
+        client: &Client,
+    ) -> Result<EmailChange> {
+        let email = EmailAddress::parse(email)?;
+        if email.key() == scope.user.email_key {
+            return Err(Error::field("email", "Email did not change."));
+        }
+        self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;
+        self.count(Limit::CHANGES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
+
+        let (mut tx, user) = self.begin_as(scope).await?;
+        if !self.config.mode.has_mail() {
+            self.move_account(&mut tx, &user, &email, client).await?;
+            tx.commit().await?;
+            return Ok(EmailChange::Changed);
+        }
+        if self.config.names_taken_addresses() && self.is_taken(&mut tx, &email, user.id).await? {
+            return Err(taken());
+        }
+        // Counted for this account, or a stranger could keep anyone from moving to the address.
+        let subject = format!("{} {}", user.id, email.key());
+        if let Some(wait) = self.hit(&mut tx, Limit::CHANGE_MAIL_PER_ADDRESS, &subject).await? {
+            return Err(Limit::CHANGE_MAIL_PER_ADDRESS.refusal(wait));
+        }
+        tx.execute(sql!(
+            "DELETE FROM users_tokens WHERE user_id = $1 AND context LIKE 'change:%'",
+            user.id
+        ))
+        .await?;
+        tx.execute(sql!(
+            "DELETE FROM mail_queue WHERE user_id = $1 AND intent = 'confirm-email'",
+            user.id
+        ))
+        .await?;
+        self.queue_mail(&mut tx, Intent::ConfirmEmail, &email, Some(user.id), None, None).await?;
+        tx.commit().await?;
+        Ok(EmailChange::Mailed)
+    }
+
+    pub(crate) async fn write_email_change_mail(
+        &self,
+        tx: &mut Tx,
+        mail: &Queued,
+    ) -> Result<Option<Letter>> {
+        let Some(user) = user::lock_enabled(tx, mail.user_id.unwrap_or_default()).await? else {
+            return Ok(None);
+        };
+        // The request may have been cancelled while this waited for the lock.
+        if !tx.exists(sql!("SELECT 1 FROM mail_queue WHERE id = $1", mail.id)).await? {
+            return Ok(None);
+        }
+        let email = EmailAddress::parse(&mail.email)?;
+        if self.is_taken(tx, &email, user.id).await? {
+            return Ok(Some(wording::address_in_use(&self.config, email)));
+        }
+        let grant = Grant {
+            user_id: user.id,
+            context: &context(&user),
+            sent_to: email.as_str(),
+            subject_id: None,
+            lifetime: self.config.email_change_lifetime,
+        };
+        let link = self.mint_link(tx, "/users/settings/confirm-email", &grant).await?;
+        Ok(Some(wording::confirm_email(&self.config, email, link)))
+    }
+
+    /// The address to which this link would move the caller's account.
+    pub async fn preview_email_change(&self, scope: &Scope, token: &str) -> Result<String> {
+        offered(self.config.mode.has_mail())?;
+        let link: Option<(String,)> = self
+            .db
+            .optional(sql!(
+                "SELECT sent_to FROM users_tokens
+                 WHERE token = $1 AND user_id = $2 AND context = $3 AND expires_at > $4",
+                Digest::of_link(token)?,
+                scope.user.id,
+                context(&scope.user),
+                self.now(),
+            ))
+            .await?;
+        link.map(|(email,)| email).ok_or(Error::InvalidLink)
+    }
+
+    pub async fn confirm_email_change(
+        &self,
+        scope: &Scope,
+        token: &str,
+        client: &Client,
+    ) -> Result<()> {
+        let email = EmailAddress::parse(&self.preview_email_change(scope, token).await?)?;
+        let (mut tx, user) = self.begin_as(scope).await?;
+        if !token::spend(&mut tx, &Digest::of_link(token)?).await? {
+            return Err(Error::InvalidLink);
+        }
+        match self.move_account(&mut tx, &user, &email, client).await {
+            // Whoever holds the link reads that mailbox, and may know.
+            Err(Error::Invalid(_)) => {
+                return Err(Error::refused(
+                    "That email has already been taken by another account.",
+                ));
+            }
+            moved => moved?,
+        }
+        self.offer_undo(&mut tx, &user, &email).await?;
+        tx.commit().await
+    }
+
+    async fn move_account(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        to: &EmailAddress,
+        client: &Client,
+    ) -> Result<()> {
+        // In a fixed order, so that two accounts swapping addresses cannot deadlock.
+        tx.lock(to.key().min(&user.email_key)).await?;
+        tx.lock(to.key().max(&user.email_key)).await?;
+        if self.is_taken(tx, to, user.id).await? {
+            return Err(taken());
+        }
+        self.revoke(tx, user, Revoke::HalfWayIn).await?;
+        self.set_address(tx, user, to, self.config.mode.has_mail()).await?;
+        self.record(tx, user, Event::EmailChanged, Some(to.as_str()), Some(client)).await
+    }
+
+    /// An address that is not `proven` leaves the account established but unconfirmed.
+    pub(crate) async fn set_address(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        email: &EmailAddress,
+        proven: bool,
+    ) -> Result<()> {
+        let now = self.now();
+        tx.execute(sql!(
+            "UPDATE users SET email = $2, email_key = $3, confirmed_at = $4, established = $5, updated_at = $6
+             WHERE id = $1",
+            user.id, email.as_str(), email.key(), proven.then(|| user.confirmed_at.unwrap_or(now)),
+            user.established || !proven, now,
+        ))
+        .await?;
+        Ok(())
+    }
+
+    /// Whether another account has the address, or may yet return to it.
+    async fn is_taken(&self, tx: &mut Tx, email: &EmailAddress, user_id: i64) -> Result<bool> {
+        tx.exists(sql!(
+            "SELECT 1 FROM users WHERE email_key = $1 AND id <> $2
+             UNION ALL
+             SELECT 1 FROM email_changes WHERE old_email_key = $1 AND user_id <> $2 AND expires_at > $3",
+            email.key(), user_id, self.now(),
+        ))
+        .await
+    }
+}

@@ -1,0 +1,293 @@
+//! The one way in. Link, code, password and passkey all end in [`Accounts::enter`], which decides
+//! whether a second step is due.
+
+use std::time::Duration;
+
+use crate::activity::Event;
+use crate::clock::DAY;
+use crate::db::Tx;
+use crate::revoke::Revoke;
+use crate::token::Digest;
+use crate::two_step::SECOND_STEP_LIFETIME;
+use crate::{Accounts, Client, Error, Result, Time, Token, User, authenticator, sql, user};
+
+/// How long a browser counts as one that has logged in before.
+pub const KNOWN_BROWSER_LIFETIME: Duration = DAY.saturating_mul(365);
+const DOUBLE_CLICK_WINDOW: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
+#[sqlx(type_name = "text", rename_all = "kebab-case")]
+pub enum Method {
+    Link,
+    Code,
+    Password,
+    Passkey,
+    OperatorLink,
+}
+
+impl Method {
+    /// Whether passing it shows that the visitor reads the account's mail. The operator vouches
+    /// for an account that has no other standing.
+    pub(crate) fn confirms(self, user: &User) -> bool {
+        match self {
+            Self::Link | Self::Code => user.confirmed_at.is_none(),
+            Self::OperatorLink => user.is_unclaimed(),
+            Self::Password | Self::Passkey => false,
+        }
+    }
+
+    fn in_words(self) -> &'static str {
+        match self {
+            Self::Link => "an email link",
+            Self::Code => "an email code",
+            Self::Password => "a password",
+            Self::Passkey => "a passkey",
+            Self::OperatorLink => "a link from the site's operator",
+        }
+    }
+}
+
+/// A first factor that has been passed.
+#[derive(sqlx::FromRow)]
+pub(crate) struct Proof {
+    pub method: Method,
+    pub remember: bool,
+    /// The single-use secret that was spent, by which a double click is recognised.
+    #[sqlx(rename = "proof")]
+    pub spent: Option<Digest>,
+    /// The log-in request whose code outlives this log-in.
+    #[sqlx(rename = "subject_id")]
+    pub spared_request: Option<i64>,
+    /// The password typed at registration, if this is the browser that typed it.
+    #[sqlx(skip)]
+    pub chosen_password: Option<user::HashedPassword>,
+}
+
+impl Proof {
+    pub fn new(method: Method, remember: bool) -> Self {
+        Self { method, remember, spent: None, spared_request: None, chosen_password: None }
+    }
+}
+
+#[derive(Debug)]
+pub enum Entry {
+    LoggedIn(LoggedIn),
+    SecondStepDue,
+}
+
+#[derive(Debug)]
+pub struct LoggedIn {
+    pub token: Token,
+    /// How long the cookie should last. With `None` it ends with the browser.
+    pub remember_for: Option<Duration>,
+    /// This log-in confirmed the account.
+    pub confirmed: bool,
+    /// The site logs people in by password, and this visitor came in without one.
+    pub should_set_password: bool,
+    /// This replaces a log-in made a moment ago by the same press.
+    pub repeated: bool,
+}
+
+impl Accounts {
+    /// Lets `user`, whose row `tx` has locked, in as far as `proof` allows, and commits.
+    pub(crate) async fn enter(
+        &self,
+        mut tx: Tx,
+        user: &User,
+        proof: Proof,
+        client: &Client,
+    ) -> Result<Entry> {
+        let second_step_due = proof.method != Method::Passkey
+            && !user.is_unclaimed()
+            && authenticator::is_on(&mut tx, user.id).await?;
+        if !second_step_due {
+            return self.start_login(tx, user, proof, client).await.map(Entry::LoggedIn);
+        }
+        let browser = client.browser.digest();
+        tx.execute(sql!(
+            "DELETE FROM users_tokens WHERE browser = $1 AND context = 'two-step'",
+            browser
+        ))
+        .await?;
+        let now = self.now();
+        insert(&mut tx, "two-step", user, &proof, client, now, now + SECOND_STEP_LIFETIME).await?;
+        tx.commit().await?;
+        Ok(Entry::SecondStepDue)
+    }
+
+    /// Starts the log-in and commits. Only [`Self::enter`] and a passed second step call this.
+    pub(crate) async fn start_login(
+        &self,
+        mut tx: Tx,
+        user: &User,
+        mut proof: Proof,
+        client: &Client,
+    ) -> Result<LoggedIn> {
+        let (now, browser) = (self.now(), client.browser.digest());
+        let confirmed = proof.method.confirms(user);
+        let chose_password = user.is_unclaimed() && proof.chosen_password.is_some();
+        if confirmed {
+            self.confirm(&mut tx, user, &proof, now).await?;
+        }
+
+        // A browser holds one log-in. Whatever it held before ends here.
+        let presented = client.login.as_ref().map(Token::digest);
+        let ended: Vec<(i64, bool, Digest)> = tx
+            .all(sql!(
+                "DELETE FROM users_tokens WHERE browser = $1 OR (token = $2 AND context = 'session')
+                 RETURNING user_id, remember, token",
+                browser, presented,
+            ))
+            .await?;
+        proof.remember |= ended.iter().any(|(user_id, remember, token)| {
+            *remember && *user_id == user.id && Some(token) == presented.as_ref()
+        });
+
+        self.revoke(&mut tx, user, Revoke::LinksAndCodes { spared_request: proof.spared_request })
+            .await?;
+        let ends = self.login_ends(now, now);
+        let token = insert(&mut tx, "session", user, &proof, client, now, ends).await?;
+        tx.execute(sql!(
+            "INSERT INTO known_browsers (user_id, browser, expires_at) VALUES ($1, $2, $3)
+             ON CONFLICT (user_id, browser) DO UPDATE SET expires_at = $3",
+            user.id,
+            browser,
+            now + KNOWN_BROWSER_LIFETIME,
+        ))
+        .await?;
+        self.record(&mut tx, user, Event::LoggedIn, Some(proof.method.in_words()), Some(client))
+            .await?;
+        tx.commit().await?;
+
+        metrics::counter!("logins_total", "method" => format!("{:?}", proof.method).to_lowercase())
+            .increment(1);
+        Ok(LoggedIn {
+            token,
+            remember_for: proof.remember.then(|| now.until(ends)),
+            confirmed,
+            should_set_password: self.comes_for_password(proof.method) && !chose_password,
+            repeated: false,
+        })
+    }
+
+    async fn confirm(&self, tx: &mut Tx, user: &User, proof: &Proof, now: Time) -> Result<()> {
+        let mut password = &user.hashed_password;
+        if user.is_unclaimed() {
+            // Anyone can register an address, so nothing from before the proof may open the account.
+            password = &proof.chosen_password;
+            tx.execute(sql!(
+                "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session'",
+                user.id
+            ))
+            .await?;
+        }
+        tx.execute(sql!(
+            "UPDATE users SET confirmed_at = $2, updated_at = $2, hashed_password = $3 WHERE id = $1",
+            user.id, now, password,
+        ))
+        .await?;
+        Ok(())
+    }
+
+    fn comes_for_password(&self, method: Method) -> bool {
+        !self.config.mode.offers_links() && !matches!(method, Method::Password | Method::Passkey)
+    }
+
+    /// Answers a second press of the button that spent `spent`, whose first answer the browser may
+    /// have thrown away. The first log-in gets a new token, so there is still only one.
+    pub(crate) async fn repeat_entry(
+        &self,
+        spent: &Digest,
+        client: &Client,
+    ) -> Result<Option<Entry>> {
+        let (now, token) = (self.now(), Token::random());
+        let mut tx = self.db.begin().await?;
+        let first: Option<(i64, String, Method, bool, Time, Time)> = tx
+            .optional(sql!(
+                "UPDATE users_tokens SET token = $1
+                 WHERE browser = $2 AND proof = $3 AND authenticated_at > $4
+                 RETURNING user_id, context, method, remember, authenticated_at, expires_at",
+                token.digest(),
+                client.browser.digest(),
+                spent,
+                now - DOUBLE_CLICK_WINDOW,
+            ))
+            .await?;
+        let Some((user_id, context, method, remember, authenticated_at, ends)) = first else {
+            return Ok(None);
+        };
+        tx.commit().await?;
+        if context != "session" {
+            return Ok(Some(Entry::SecondStepDue));
+        }
+        let user = self.user(user_id).await?;
+        let confirmed = user.confirmed_at == Some(authenticated_at);
+        let chose_password = confirmed && !user.established && user.has_password();
+        Ok(Some(Entry::LoggedIn(LoggedIn {
+            token,
+            remember_for: remember.then(|| now.until(ends)),
+            confirmed,
+            should_set_password: self.comes_for_password(method) && !chose_password,
+            repeated: true,
+        })))
+    }
+
+    /// Ends whatever log-in `client` holds or has begun.
+    pub async fn log_out(&self, client: &Client) -> Result<()> {
+        self.db
+            .execute(sql!(
+                "DELETE FROM users_tokens WHERE browser = $1 OR (token = $2 AND context = 'session')",
+                client.browser.digest(), client.login.as_ref().map(Token::digest),
+            ))
+            .await?;
+        Ok(())
+    }
+
+    /// Gives a log-in a new cookie value, and ends the old one.
+    pub(crate) async fn rotate_login(
+        &self,
+        tx: &mut Tx,
+        login_id: i64,
+    ) -> Result<(Token, Option<Duration>)> {
+        let token = Token::random();
+        let (remember, ends): (bool, Time) = tx
+            .optional(sql!(
+                "UPDATE users_tokens SET token = $2, proof = NULL WHERE id = $1 RETURNING remember, expires_at",
+                login_id, token.digest(),
+            ))
+            .await?
+            .ok_or(Error::NotLoggedIn)?;
+        Ok((token, remember.then(|| self.now().until(ends))))
+    }
+}
+
+async fn insert(
+    tx: &mut Tx,
+    context: &str,
+    user: &User,
+    proof: &Proof,
+    client: &Client,
+    now: Time,
+    ends: Time,
+) -> Result<Token> {
+    let token = Token::random();
+    tx.execute(sql!(
+        "INSERT INTO users_tokens (user_id, token, context, subject_id, method, remember, browser,
+             proof, ip, user_agent, authenticated_at, last_used_at, inserted_at, expires_at)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $11, $11, $12)",
+        user.id,
+        token.digest(),
+        context,
+        proof.spared_request,
+        proof.method,
+        proof.remember,
+        client.browser.digest(),
+        proof.spent,
+        client.ip.to_string(),
+        client.stored_user_agent(),
+        now,
+        ends,
+    ))
+    .await?;
+    Ok(token)
+}

@@ -1,0 +1,87 @@
+//! Logging in by a link.
+
+use crate::log_in::{Entry, Method, Proof};
+use crate::token::{self, Digest};
+use crate::{Accounts, Client, Error, Result, User, login_request, sql, user};
+
+#[derive(sqlx::FromRow)]
+struct Link {
+    #[sqlx(flatten)]
+    user: User,
+    /// `None` for a link that the operator made.
+    request_id: Option<i64>,
+}
+
+impl Link {
+    fn method(&self) -> Method {
+        if self.request_id.is_some() { Method::Link } else { Method::OperatorLink }
+    }
+}
+
+/// What following a link would do.
+#[derive(Debug)]
+pub struct LinkPreview {
+    pub email: String,
+    pub confirms: bool,
+}
+
+impl Accounts {
+    /// Looks at a link without using it up: mail scanners do this too.
+    pub async fn preview_login_link(&self, token: &str) -> Result<LinkPreview> {
+        let link = self.find_link(&Digest::of_link(token)?).await?.ok_or(Error::InvalidLink)?;
+        Ok(LinkPreview { confirms: link.method().confirms(&link.user), email: link.user.email })
+    }
+
+    pub async fn log_in_with_link(
+        &self,
+        token: &str,
+        remember: bool,
+        client: &Client,
+    ) -> Result<Entry> {
+        let digest = Digest::of_link(token)?;
+        match self.redeem_link(&digest, remember, client).await? {
+            Some(entry) => Ok(entry),
+            None => self.repeat_entry(&digest, client).await?.ok_or(Error::InvalidLink),
+        }
+    }
+
+    async fn redeem_link(
+        &self,
+        digest: &Digest,
+        remember: bool,
+        client: &Client,
+    ) -> Result<Option<Entry>> {
+        let Some(link) = self.find_link(digest).await? else { return Ok(None) };
+        let mut tx = self.db.begin().await?;
+        let Some(user) = user::lock_enabled(&mut tx, link.user.id).await? else { return Ok(None) };
+        if !token::spend(&mut tx, digest).await? {
+            return Ok(None);
+        }
+        let mut proof =
+            Proof { spent: Some(digest.clone()), ..Proof::new(link.method(), remember) };
+        match login_request::find(&mut tx, link.request_id).await? {
+            Some(request) if request.browser == client.browser.digest() => {
+                proof.chosen_password = request.hashed_password;
+            }
+            // Some mail scanners press buttons. The person who asked can still use the code.
+            Some(request) => proof.spared_request = Some(request.id),
+            None => {}
+        }
+        self.enter(tx, &user, proof, client).await.map(Some)
+    }
+
+    async fn find_link(&self, digest: &Digest) -> Result<Option<Link>> {
+        let link: Option<Link> = self
+            .db
+            .optional(sql!(
+                "SELECT u.*, t.subject_id AS request_id
+                 FROM users_tokens t JOIN users u ON u.id = t.user_id
+                 WHERE t.token = $1 AND t.context = 'login' AND t.expires_at > $2
+                     AND t.sent_to = u.email AND u.disabled_at IS NULL",
+                digest,
+                self.now(),
+            ))
+            .await?;
+        Ok(link.filter(|link| self.config.mode.has_mail() || link.method() == Method::OperatorLink))
+    }
+}

@@ -1,0 +1,55 @@
+use askama::Template;
+
+use crate::{Config, EmailAddress, Error, Result, Time};
+
+/// What a mail says, before it is laid out by the two files in `templates/`.
+pub struct Letter {
+    pub(super) to: EmailAddress,
+    pub(super) subject: String,
+    pub(super) opening: String,
+    pub(super) action: Option<Action>,
+    pub(super) code: Option<String>,
+    pub(super) closing: String,
+}
+
+pub(super) struct Action {
+    pub label: &'static str,
+    pub url: String,
+}
+
+/// A mail that is ready to go. It may hold a link, so it does not print.
+#[derive(Clone)]
+pub struct Mail {
+    pub to: EmailAddress,
+    pub subject: String,
+    pub text: String,
+    pub html: String,
+    pub written_at: Time,
+}
+
+#[derive(Template)]
+#[template(path = "mail.txt")]
+struct Text<'a> {
+    letter: &'a Letter,
+    site: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "mail.html")]
+struct Html<'a> {
+    letter: &'a Letter,
+    site: &'a str,
+}
+
+impl Letter {
+    pub fn lay_out(self, config: &Config, now: Time) -> Result<Mail> {
+        let site = &config.app_name;
+        Ok(Mail {
+            text: Text { letter: &self, site }.render().map_err(Error::internal)?,
+            html: Html { letter: &self, site }.render().map_err(Error::internal)?,
+            to: self.to,
+            subject: self.subject,
+            written_at: now,
+        })
+    }
+}

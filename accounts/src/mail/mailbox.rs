@@ -1,0 +1,39 @@
+//! The development mailbox. It lives in memory, so the database never holds a link.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::Mail;
+
+const CAPACITY: usize = 1000;
+
+#[derive(Clone, Default)]
+pub struct Mailbox(Arc<Mutex<BTreeMap<i64, Mail>>>);
+
+impl Mailbox {
+    pub(super) fn receive(&self, position: i64, mail: Mail) {
+        let mut mails = self.mails();
+        mails.insert(position, mail);
+        if mails.len() > CAPACITY {
+            mails.pop_first();
+        }
+    }
+
+    /// At most `limit` mails with their positions, newest first.
+    pub fn newest(&self, limit: usize) -> Vec<(i64, Mail)> {
+        self.mails()
+            .iter()
+            .rev()
+            .take(limit)
+            .map(|(position, mail)| (*position, mail.clone()))
+            .collect()
+    }
+
+    pub fn empty(&self) {
+        self.mails().clear();
+    }
+
+    fn mails(&self) -> MutexGuard<'_, BTreeMap<i64, Mail>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,43 @@
+//! Mail: queued as an intent in the transaction that causes it, then written and sent by a worker.
+
+mod letter;
+mod mailbox;
+mod queue;
+mod smtp;
+pub(crate) mod wording;
+mod worker;
+
+pub use letter::{Letter, Mail};
+pub use mailbox::Mailbox;
+pub use queue::{Intent, Queued};
+pub use smtp::{Relay, Sender, SmtpUrl};
+pub use wording::test as test_letter;
+
+/// Where mail goes.
+#[derive(Clone)]
+pub enum Mailer {
+    Smtp(Relay),
+    Mailbox(Mailbox),
+}
+
+/// Why a mail was not delivered, in plain words.
+#[derive(Debug, thiserror::Error)]
+#[error("{reason}")]
+pub struct DeliveryError {
+    pub reason: String,
+    /// The fault lies with this recipient, so trying again cannot help.
+    pub is_final: bool,
+}
+
+impl Mailer {
+    /// `position` is the mail's place in the queue.
+    pub async fn send(&self, position: i64, mail: Mail) -> Result<(), DeliveryError> {
+        match self {
+            Self::Smtp(relay) => relay.send(mail).await,
+            Self::Mailbox(mailbox) => {
+                mailbox.receive(position, mail);
+                Ok(())
+            }
+        }
+    }
+}

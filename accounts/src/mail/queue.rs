@@ -1,0 +1,168 @@
+use std::time::Duration;
+
+use super::{Letter, wording};
+use crate::activity::Event;
+use crate::clock::{DAY, MINUTE};
+use crate::db::{Param, Query, Tx};
+use crate::{Accounts, EmailAddress, Result, Time, sql};
+
+/// How long a worker's hold on a mail lasts unless renewed: the delay that a crash can cause.
+pub(super) const LEASE: Duration = Duration::from_secs(10);
+const MAX_BACKOFF: Duration = MINUTE.saturating_mul(10);
+const NOTICE_PATIENCE: Duration = DAY.saturating_mul(7);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
+#[sqlx(type_name = "text", rename_all = "kebab-case")]
+pub enum Intent {
+    LogIn,
+    ConfirmEmail,
+    Undo,
+    Notice,
+}
+
+#[derive(Debug, sqlx::FromRow)]
+pub struct Queued {
+    pub id: i64,
+    pub intent: Intent,
+    pub email: String,
+    pub(crate) user_id: Option<i64>,
+    pub(crate) subject_id: Option<i64>,
+    event: Option<Event>,
+    pub attempts: i64,
+    pub last_error: Option<String>,
+    pub run_at: Time,
+    pub inserted_at: Time,
+}
+
+impl Accounts {
+    pub(crate) async fn queue_mail(
+        &self,
+        tx: &mut Tx,
+        intent: Intent,
+        to: &EmailAddress,
+        user_id: Option<i64>,
+        subject_id: Option<i64>,
+        event: Option<Event>,
+    ) -> Result<()> {
+        let now = self.now();
+        let patience = match intent {
+            Intent::LogIn => self.config.link_lifetime,
+            Intent::ConfirmEmail => self.config.email_change_lifetime,
+            Intent::Undo | Intent::Notice => NOTICE_PATIENCE,
+        };
+        tx.execute(sql!(
+            "INSERT INTO mail_queue (intent, email, email_key, user_id, subject_id, event, run_at, inserted_at, expires_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8)",
+            intent, to.as_str(), to.key(), user_id, subject_id, event, now, now + patience,
+        ))
+        .await?;
+        tx.wake_mailer_on_commit();
+        Ok(())
+    }
+
+    /// The mail that has not gone out yet, oldest first.
+    pub async fn mail_queue(&self) -> Result<Vec<Queued>> {
+        self.db.all(sql!("SELECT * FROM mail_queue ORDER BY id")).await
+    }
+
+    pub async fn mail_queue_length(&self) -> Result<i64> {
+        let (length,) = self.db.one(sql!("SELECT count(*) FROM mail_queue")).await?;
+        Ok(length)
+    }
+
+    /// Takes up to `limit` due mails, which no other worker takes while the lease lasts.
+    pub(super) async fn claim_mail(&self, limit: i64) -> Result<Vec<Queued>> {
+        let now = self.now();
+        // Most of the time there is nothing, and finding that out needs no write lock.
+        if !self
+            .db
+            .exists(sql!(
+                "SELECT 1 FROM mail_queue WHERE run_at <= $1 AND expires_at > $1 LIMIT 1",
+                now
+            ))
+            .await?
+        {
+            return Ok(Vec::new());
+        }
+        let mut tx = self.db.begin().await?;
+        let due: Vec<Queued> = tx
+            .all(sql!("SELECT * FROM mail_queue WHERE run_at <= $1 AND expires_at > $1 ORDER BY run_at LIMIT $2", now, limit).skip_locked())
+            .await?;
+        let ids: Vec<i64> = due.iter().map(|mail| mail.id).collect();
+        self.lease(&mut tx, &ids).await?;
+        tx.commit().await?;
+        Ok(due)
+    }
+
+    pub(super) async fn lease(&self, tx: &mut Tx, ids: &[i64]) -> Result<()> {
+        for_each_id(tx, "UPDATE mail_queue SET run_at = $1", &[&(self.now() + LEASE)], ids).await
+    }
+
+    /// Writes the mail, minting any link in it. `None` means that there is nothing to send.
+    pub(super) async fn write_mail(&self, mail: &Queued) -> Result<Option<Letter>> {
+        let mut tx = self.db.begin().await?;
+        let letter = match mail.intent {
+            Intent::LogIn => self.write_login_mail(&mut tx, mail).await?,
+            Intent::ConfirmEmail => self.write_email_change_mail(&mut tx, mail).await?,
+            Intent::Undo => self.write_undo_mail(&mut tx, mail).await?,
+            Intent::Notice => {
+                let to = EmailAddress::parse(&mail.email)?;
+                let what = mail.event.and_then(wording::notice_of);
+                what.map(|what| wording::notice(&self.config, to, what, mail.inserted_at))
+            }
+        };
+        tx.commit().await?;
+        Ok(letter)
+    }
+
+    pub(super) async fn remove_mail(&self, ids: &[i64]) -> Result<()> {
+        let mut tx = self.db.begin().await?;
+        for_each_id(&mut tx, "DELETE FROM mail_queue", &[], ids).await?;
+        tx.commit().await
+    }
+
+    /// Puts the next attempt off by 1, 2, 4, … seconds.
+    pub(super) async fn retry_mail(&self, mail: &Queued, reason: &str) -> Result<()> {
+        let wait = Duration::from_secs(1 << mail.attempts.clamp(0, 16)).min(MAX_BACKOFF);
+        self.db
+            .execute(sql!("UPDATE mail_queue SET attempts = attempts + 1, last_error = $2, run_at = $3 WHERE id = $1", mail.id, reason, self.now() + wait))
+            .await?;
+        Ok(())
+    }
+
+    pub(crate) async fn drop_stale_mail(&self) -> Result<u64> {
+        let dropped = self
+            .db
+            .execute(sql!("DELETE FROM mail_queue WHERE expires_at <= $1", self.now()))
+            .await?;
+        if dropped > 0 {
+            tracing::warn!(dropped, "dropped mail that had waited too long to be of use");
+            metrics::counter!("mail_total", "outcome" => "dropped").increment(dropped);
+        }
+        Ok(dropped)
+    }
+}
+
+/// Runs `statement`, whose own values are `values`, on the rows with these ids.
+async fn for_each_id(
+    tx: &mut Tx,
+    statement: &str,
+    values: &[&dyn Param],
+    ids: &[i64],
+) -> Result<()> {
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let marks: Vec<String> =
+        (1..=ids.len()).map(|index| format!("${}", values.len() + index)).collect();
+    let mut values = values.to_vec();
+    for id in ids {
+        values.push(id);
+    }
+    tx.execute(Query::assembled(
+        format!("{statement} WHERE id IN ({})", marks.join(", ")),
+        &values,
+    ))
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! Sends queued mail, many at a time, so that one stuck message holds up no other.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use tokio::task::{Id, JoinError, JoinSet};
+use tokio::time::{Instant, MissedTickBehavior};
+use tokio_util::sync::CancellationToken;
+
+use super::queue::LEASE;
+use super::{DeliveryError, Mailer, Queued};
+use crate::{Accounts, Error, Result};
+
+const MAX_AT_ONCE: usize = 16;
+/// How soon mail is noticed that another process queued, or that is due for a retry.
+const POLL: Duration = Duration::from_millis(500);
+/// How long a shutdown waits for sends under way. What is cut off stays queued.
+const GRACE: Duration = Duration::from_secs(5);
+
+type Attempt = (Queued, Result<(), DeliveryError>);
+
+struct Worker {
+    accounts: Accounts,
+    mailer: Mailer,
+    sending: JoinSet<Attempt>,
+    /// The queue ids behind `sending`.
+    leased: HashMap<Id, i64>,
+    /// Dealt with, but still to be removed from the queue.
+    done: Vec<i64>,
+    renewed: Instant,
+}
+
+impl Accounts {
+    /// Sends mail until `stop` is cancelled.
+    pub async fn deliver_mail(self, mailer: Mailer, stop: CancellationToken) {
+        let mut worker = Worker {
+            accounts: self,
+            mailer,
+            sending: JoinSet::new(),
+            leased: HashMap::new(),
+            done: Vec::new(),
+            renewed: Instant::now(),
+        };
+        let mut poll = tokio::time::interval(POLL);
+        poll.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        loop {
+            let finished = tokio::select! {
+                () = stop.cancelled() => break,
+                () = worker.accounts.db.mail_queued() => None,
+                _ = poll.tick() => None,
+                Some(finished) = worker.sending.join_next_with_id() => Some(finished),
+            };
+            if let Err(error) = worker.step(finished).await {
+                tracing::warn!(%error, "the mail queue is out of reach");
+                stop.run_until_cancelled(tokio::time::sleep(POLL * 2)).await;
+            }
+        }
+        if let Ok(Err(error)) = tokio::time::timeout(GRACE, worker.finish()).await {
+            tracing::warn!(%error, "the mail queue is out of reach");
+        }
+    }
+}
+
+impl Worker {
+    async fn step(&mut self, finished: Option<Result<(Id, Attempt), JoinError>>) -> Result<()> {
+        self.settle(finished).await?;
+        if !self.leased.is_empty() && self.renewed.elapsed() > LEASE / 4 {
+            let ids: Vec<i64> = self.leased.values().copied().collect();
+            let mut tx = self.accounts.db.begin().await?;
+            self.accounts.lease(&mut tx, &ids).await?;
+            tx.commit().await?;
+            self.renewed = Instant::now();
+        }
+        let room = MAX_AT_ONCE - self.sending.len();
+        if room == 0 {
+            return Ok(());
+        }
+        for mail in self.accounts.claim_mail(room.try_into().unwrap_or(1)).await? {
+            let id = mail.id;
+            // After an outage a lease may lapse while its mail is still being sent from here.
+            if !self.leased.values().any(|&leased| leased == id) {
+                let task =
+                    self.sending.spawn(attempt(self.accounts.clone(), self.mailer.clone(), mail));
+                self.leased.insert(task.id(), id);
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes down the outcome of `finished`, and of any other attempt that has ended.
+    async fn settle(
+        &mut self,
+        mut finished: Option<Result<(Id, Attempt), JoinError>>,
+    ) -> Result<()> {
+        while let Some(result) = finished.take().or_else(|| self.sending.try_join_next_with_id()) {
+            self.leased.remove(&result.as_ref().map_or_else(JoinError::id, |(task, _)| *task));
+            // A task that panicked leaves its mail to be tried again when the lease ends.
+            let Ok((_, (mail, outcome))) = result else { continue };
+            let (id, intent, attempt) = (mail.id, mail.intent, mail.attempts + 1);
+            match outcome {
+                Ok(()) => self.done.push(id),
+                Err(DeliveryError { reason, is_final: true }) => {
+                    tracing::error!(id, ?intent, reason, "mail cannot be delivered");
+                    metrics::counter!("mail_total", "outcome" => "rejected").increment(1);
+                    self.done.push(id);
+                }
+                Err(DeliveryError { reason, .. }) => {
+                    tracing::warn!(
+                        id,
+                        ?intent,
+                        attempt,
+                        reason,
+                        "mail was not delivered, and will be retried"
+                    );
+                    metrics::counter!("mail_total", "outcome" => "retried").increment(1);
+                    self.accounts.retry_mail(&mail, &reason).await?;
+                }
+            }
+        }
+        if !self.done.is_empty() {
+            self.accounts.remove_mail(&self.done).await?;
+            self.done.clear();
+        }
+        Ok(())
+    }
+
+    async fn finish(&mut self) -> Result<()> {
+        while let Some(finished) = self.sending.join_next_with_id().await {
+            self.settle(Some(finished)).await?;
+        }
+        self.settle(None).await
+    }
+}
+
+async fn attempt(accounts: Accounts, mailer: Mailer, queued: Queued) -> Attempt {
+    let outcome = async {
+        let unwritten = |error: Error| DeliveryError { reason: error.to_string(), is_final: false };
+        if let Some(letter) = accounts.write_mail(&queued).await.map_err(unwritten)? {
+            mailer
+                .send(
+                    queued.id,
+                    letter.lay_out(&accounts.config, accounts.now()).map_err(unwritten)?,
+                )
+                .await?;
+            metrics::counter!("mail_total", "outcome" => "sent").increment(1);
+        }
+        Ok(())
+    };
+    let outcome = outcome.await;
+    (queued, outcome)
+}

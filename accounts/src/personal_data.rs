@@ -1,0 +1,123 @@
+//! Downloading and deleting all that is held about a person.
+//!
+//! Both find their tables in the schema, so a new table takes part by having a column
+//! `user_id … REFERENCES users ON DELETE CASCADE`.
+
+use serde_json::{Map, Value};
+
+use crate::db::{Column, ColumnKind, Param, Query, Tx};
+use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, User, sql};
+
+/// Tables that hold nothing that can be traced to a person. A test fails for any other table with
+/// neither a `user_id` nor an `email_key`.
+pub const IMPERSONAL_TABLES: &[&str] = &["browser_sessions", "rate_limits"];
+
+/// Secrets are stored as bytes, and the download leaves bytes out. It leaves these out too.
+const WITHHELD_COLUMNS: &[&str] =
+    &["hashed_password", "email_key", "old_email_key", "last_error", "last_step"];
+
+impl Accounts {
+    /// The account under `user`, and a list of rows for each table that mentions it.
+    pub async fn download_data(&self, scope: &Scope) -> Result<Value> {
+        let user = &scope.user;
+        let mut data = Map::new();
+        for table in self.db.columns().await?.chunk_by(|a, b| a.table == b.table) {
+            let has = |name: &str| table.iter().any(|column| column.name == name);
+            if table[0].table == "users" {
+                let mut rows = self.export(table, "id", &user.id).await?;
+                data.insert("user".to_owned(), rows.pop().unwrap_or_default());
+            } else if has("user_id") {
+                data.insert(
+                    table[0].table.clone(),
+                    self.export(table, "user_id", &user.id).await?.into(),
+                );
+            } else if has("email_key") {
+                data.insert(
+                    table[0].table.clone(),
+                    self.export(table, "email_key", &user.email_key).await?.into(),
+                );
+            }
+        }
+        Ok(data.into())
+    }
+
+    async fn export(&self, table: &[Column], owner: &str, value: &dyn Param) -> Result<Vec<Value>> {
+        let is_shown = |column: &&Column| {
+            column.kind != ColumnKind::Bytes && !WITHHELD_COLUMNS.contains(&column.name.as_str())
+        };
+        let columns: Vec<&Column> = table.iter().filter(is_shown).collect();
+        let list: Vec<String> =
+            columns.iter().map(|column| format!("CAST(\"{}\" AS TEXT)", column.name)).collect();
+        let statement =
+            format!("SELECT {} FROM \"{}\" WHERE {owner} = $1", list.join(", "), table[0].table);
+        let rows: Vec<TextRow> = self.db.all(Query::assembled(statement, &[value])).await?;
+        let object = |row: TextRow| -> Value {
+            columns
+                .iter()
+                .zip(row.0)
+                .map(|(column, text)| {
+                    (column.name.clone(), text.map_or(Value::Null, |text| json(column, text)))
+                })
+                .collect()
+        };
+        Ok(rows.into_iter().map(object).collect())
+    }
+
+    /// Deletes the caller's account, if `typed_email` is its address.
+    pub async fn delete_account(&self, scope: &Scope, typed_email: &str) -> Result<()> {
+        let typed = EmailAddress::parse(typed_email)?;
+        let (mut tx, user) = self.begin_as(scope).await?;
+        if typed.key() != user.email_key {
+            return Err(Error::field("email", "Email does not match this account's address."));
+        }
+        // Otherwise a thief could change the address and then destroy the way back.
+        let (until,): (Option<Time>,) = tx
+            .one(sql!("SELECT max(expires_at) FROM email_changes WHERE user_id = $1", user.id))
+            .await?;
+        if let Some(until) = until.filter(|&until| until > self.now()) {
+            return Err(Error::Refused(format!(
+                "Your email was changed recently, and the previous address can undo that. \
+                 The account can't be deleted until {}.",
+                until.in_words()
+            )));
+        }
+        erase(&mut tx, &user).await?;
+        tx.commit().await
+    }
+}
+
+pub(crate) async fn erase(tx: &mut Tx, user: &User) -> Result<()> {
+    // These two can name an address without naming the account. The rest follows by cascade.
+    tx.execute(sql!("DELETE FROM login_requests WHERE email_key = $1", user.email_key)).await?;
+    tx.execute(sql!(
+        "DELETE FROM mail_queue WHERE email_key = $1 AND user_id IS NULL",
+        user.email_key
+    ))
+    .await?;
+    tx.execute(sql!("DELETE FROM users WHERE id = $1", user.id)).await?;
+    Ok(())
+}
+
+fn json(column: &Column, text: String) -> Value {
+    match (column.kind, text.parse::<i64>()) {
+        (ColumnKind::Number, Ok(millis)) if column.name.ends_with("_at") => {
+            Time(millis).to_string().into()
+        }
+        (ColumnKind::Number, _) => text.parse().map_or(Value::String(text), Value::Number),
+        (ColumnKind::Boolean, _) => matches!(text.as_str(), "1" | "true").into(),
+        _ => text.into(),
+    }
+}
+
+/// A row of any width whose columns are all text.
+pub struct TextRow(pub Vec<Option<String>>);
+
+impl<'r, R: sqlx::Row> sqlx::FromRow<'r, R> for TextRow
+where
+    usize: sqlx::ColumnIndex<R>,
+    String: sqlx::Decode<'r, R::Database> + sqlx::Type<R::Database>,
+{
+    fn from_row(row: &'r R) -> sqlx::Result<Self> {
+        (0..row.len()).map(|index| row.try_get(index)).collect::<sqlx::Result<_>>().map(Self)
+    }
+}

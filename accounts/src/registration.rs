@@ -1,0 +1,74 @@
+use crate::db::Tx;
+use crate::limits::Limit;
+use crate::log_in::{Entry, Method, Proof};
+use crate::user::HashedPassword;
+use crate::{Accounts, Client, EmailAddress, Error, Result, sql, user};
+
+pub(crate) fn taken() -> Error {
+    Error::field("email", "Email has already been taken.")
+}
+
+#[derive(Debug)]
+pub enum Registered {
+    /// A mail is on its way, whether or not the address was new.
+    Mailed(EmailAddress),
+    /// The site sends no mail, so the account is open at once.
+    Entered(Entry),
+}
+
+impl Accounts {
+    /// Registers `email`. `password` is ignored in the modes that do not ask for one.
+    pub async fn register(
+        &self,
+        email: &str,
+        password: &str,
+        client: &Client,
+    ) -> Result<Registered> {
+        let mode = self.config.mode;
+        let parsed = EmailAddress::parse(email);
+        self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;
+        let hashed_password = if mode.offers_links() {
+            None
+        } else {
+            let address_error = parsed.as_ref().err().map(|error| ("email", error.to_string()));
+            Some(self.hash_new_password(password, email.trim(), address_error).await?)
+        };
+        let email = parsed?;
+
+        let mut tx = self.db.begin().await?;
+        // Without mail the password is the account's from the start. With mail it has to wait.
+        let own_password = hashed_password.as_ref().filter(|_| !mode.has_mail());
+        let created = self.create_user(&mut tx, &email, own_password).await?;
+        if created.is_none() && self.config.names_taken_addresses() {
+            return Err(taken());
+        }
+        if mode.has_mail() {
+            self.open_login_request(&mut tx, &email, true, hashed_password.as_ref(), client)
+                .await?;
+            tx.commit().await?;
+            return Ok(Registered::Mailed(email));
+        }
+        let user = user::lock_by_email(&mut tx, &email).await?.ok_or_else(taken)?;
+        self.enter(tx, &user, Proof::new(Method::Password, false), client)
+            .await
+            .map(Registered::Entered)
+    }
+
+    /// Returns the new id, or `None` if the address belongs to an account or is held for one.
+    async fn create_user(
+        &self,
+        tx: &mut Tx,
+        email: &EmailAddress,
+        password: Option<&HashedPassword>,
+    ) -> Result<Option<(i64,)>> {
+        tx.lock(email.key()).await?;
+        tx.optional(sql!(
+            "INSERT INTO users (email, email_key, hashed_password, established, inserted_at, updated_at)
+             SELECT $1, $2, $3, $4, $5, $5
+             WHERE NOT EXISTS (SELECT 1 FROM email_changes WHERE old_email_key = $2 AND expires_at > $5)
+             ON CONFLICT (email_key) DO NOTHING RETURNING id",
+            email.as_str(), email.key(), password.cloned(), password.is_some(), self.now(),
+        ))
+        .await
+    }
+}

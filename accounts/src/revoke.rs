@@ -1,0 +1,61 @@
+//! The one way to take access away. Undo links are beyond its reach, whatever a thief does next.
+
+use crate::db::Tx;
+use crate::{Accounts, Result, User, sql};
+
+/// Each takes away all that the one before it does.
+#[derive(Clone, Copy)]
+pub(crate) enum Revoke {
+    /// Log-in links and codes, sent or still queued.
+    LinksAndCodes {
+        spared_request: Option<i64>,
+    },
+    /// Also pending second steps and changes of address.
+    HalfWayIn,
+    /// Also every log-in but `keep`.
+    OtherLogins {
+        keep: i64,
+    },
+    Everything,
+}
+
+impl Accounts {
+    pub(crate) async fn revoke(&self, tx: &mut Tx, user: &User, revoke: Revoke) -> Result<()> {
+        let (spared_request, half_way_in, logins, keep) = match revoke {
+            Revoke::LinksAndCodes { spared_request } => (spared_request, false, false, None),
+            Revoke::HalfWayIn => (None, true, false, None),
+            Revoke::OtherLogins { keep } => (None, true, true, Some(keep)),
+            Revoke::Everything => (None, true, true, None),
+        };
+        // No row has the id 0.
+        let (spared_request, keep) = (spared_request.unwrap_or(0), keep.unwrap_or(0));
+        tx.execute(sql!(
+            "DELETE FROM users_tokens WHERE user_id = $1 AND (
+                 context = 'login'
+                 OR (context = 'code' AND subject_id <> $2)
+                 OR ($3 AND (context = 'two-step' OR context LIKE 'change:%'))
+                 OR ($4 AND context = 'session' AND id <> $5))",
+            user.id,
+            spared_request,
+            half_way_in,
+            logins,
+            keep,
+        ))
+        .await?;
+        tx.execute(sql!(
+            "DELETE FROM login_requests WHERE email_key = $1 AND id <> $2",
+            user.email_key,
+            spared_request,
+        ))
+        .await?;
+        tx.execute(sql!(
+            "DELETE FROM mail_queue WHERE (email_key = $1 AND intent = 'log-in')
+                 OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
+            user.email_key,
+            user.id,
+            half_way_in,
+        ))
+        .await?;
+        Ok(())
+    }
+}

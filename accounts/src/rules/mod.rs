@@ -1,0 +1,33 @@
+//! Rules with no dependencies, which the server enforces and the browser checks as people type.
+
+mod email;
+mod mode;
+mod password;
+
+pub use email::{check_email, trim_email};
+pub use mode::Mode;
+pub use password::{PASSWORD_HINT, check_confirmation, check_password};
+use serde::{Deserialize, Serialize};
+
+/// The outcome of a rule: nothing, or a sentence for the visitor.
+pub type Verdict = Result<(), &'static str>;
+
+/// What is wrong with one field of a form.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FieldError {
+    pub field: String,
+    pub message: String,
+}
+
+impl FieldError {
+    pub fn new(field: &str, message: impl Into<String>) -> Self {
+        Self { field: field.to_owned(), message: message.into() }
+    }
+}
+
+/// Controls, and the formatting characters that make one text look like another.
+pub fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{ad}' | '\u{61c}' | '\u{180e}' | '\u{feff}')
+        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{206f}')
+}

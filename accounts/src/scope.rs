@@ -1,0 +1,80 @@
+//! Who is calling: the log-in behind a cookie, decided by its row on every request.
+
+use std::time::Duration;
+
+use crate::clock::MINUTE;
+use crate::{Accounts, Client, Result, Time, Token, User, sql};
+
+/// A log-in's last use is written at most this often.
+const USE_RESOLUTION: Duration = MINUTE.saturating_mul(5);
+
+/// The caller of a page or server function. A team or a role would go here.
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Scope {
+    #[sqlx(flatten)]
+    pub user: User,
+    #[sqlx(flatten)]
+    pub login: Login,
+}
+
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Login {
+    #[sqlx(rename = "login_id")]
+    pub id: i64,
+    pub authenticated_at: Time,
+    pub remember: bool,
+    pub started_at: Time,
+    pub last_used_at: Time,
+}
+
+impl Accounts {
+    pub async fn scope(&self, token: &Token) -> Result<Option<Scope>> {
+        let now = self.now();
+        let scope: Option<Scope> = self
+            .db
+            .optional(sql!(
+                "SELECT u.*, t.id AS login_id, t.authenticated_at, t.remember,
+                     t.inserted_at AS started_at, t.last_used_at
+                 FROM users_tokens t JOIN users u ON u.id = t.user_id
+                 WHERE t.token = $1 AND t.context = 'session' AND t.expires_at > $2
+                     AND u.disabled_at IS NULL",
+                token.digest(),
+                now,
+            ))
+            .await?;
+        // The lifetimes may have been shortened since the row was written.
+        Ok(scope.filter(|Scope { login, .. }| {
+            self.login_ends(login.started_at, login.last_used_at) > now
+        }))
+    }
+
+    /// Extends a log-in that is in use. Returns how long it now lasts, if that has changed.
+    pub async fn extend_login(&self, login: &Login, client: &Client) -> Result<Option<Duration>> {
+        let now = self.now();
+        if login.last_used_at.until(now) < USE_RESOLUTION.min(self.config.session_lifetime / 10) {
+            return Ok(None);
+        }
+        let ends = self.login_ends(login.started_at, now);
+        // An update, so that a slow request cannot bring back a log-in that has ended.
+        let extended = self
+            .db
+            .execute(sql!(
+                "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4 WHERE id = $1",
+                login.id,
+                now,
+                ends,
+                client.ip.to_string(),
+            ))
+            .await?;
+        Ok((extended == 1).then(|| now.until(ends)))
+    }
+
+    pub fn is_recently_authenticated(&self, scope: &Scope) -> bool {
+        self.now() < scope.login.authenticated_at + self.config.recent_auth_window
+    }
+
+    pub(crate) fn login_ends(&self, started_at: Time, last_used_at: Time) -> Time {
+        (last_used_at + self.config.session_lifetime)
+            .min(started_at + self.config.session_max_lifetime)
+    }
+}

@@ -1,0 +1,45 @@
+//! The modules that only the server builds.
+
+pub mod activity;
+pub mod authenticator;
+pub mod browser_sessions;
+pub mod client;
+pub mod clock;
+pub mod config;
+pub mod db;
+pub mod devices;
+pub mod email_address;
+pub mod email_change;
+pub mod email_undo;
+pub mod error;
+pub mod import;
+pub mod keys;
+pub mod limits;
+pub mod log_in;
+pub mod login_code;
+pub mod login_request;
+pub mod magic_link;
+pub mod mail;
+pub mod operator;
+pub mod passkeys;
+pub mod password;
+pub mod personal_data;
+pub mod recovery_codes;
+pub mod registration;
+pub mod revoke;
+pub mod scope;
+pub mod service;
+pub mod sweeper;
+pub mod token;
+pub mod two_step;
+pub mod user;
+
+pub use client::Client;
+pub use clock::{Clock, Time};
+pub use config::Config;
+pub use email_address::EmailAddress;
+pub use error::{Error, Result};
+pub use scope::Scope;
+pub use service::Accounts;
+pub use token::Token;
+pub use user::User;

@@ -1,0 +1,84 @@
+//! The second step of a log-in, for accounts with an authenticator app.
+
+use std::time::Duration;
+
+use crate::activity::Event;
+use crate::clock::MINUTE;
+use crate::limits::Limit;
+use crate::log_in::{Entry, Method, Proof};
+use crate::token::{self, Digest, normalise_code};
+use crate::{Accounts, Client, Error, Result, recovery_codes, sql, user};
+
+pub(crate) const SECOND_STEP_LIFETIME: Duration = MINUTE.saturating_mul(10);
+
+#[derive(sqlx::FromRow)]
+struct Pending {
+    token: Digest,
+    user_id: i64,
+    email_key: String,
+    #[sqlx(flatten)]
+    proof: Proof,
+}
+
+fn expired() -> Error {
+    Error::refused("That log-in has expired. Please log in again.")
+}
+
+impl Accounts {
+    /// Whether this browser has just passed a first factor.
+    pub async fn awaits_second_step(&self, client: &Client) -> Result<bool> {
+        Ok(self.pending(client).await?.is_some())
+    }
+
+    /// Finishes the log-in with a code from the app, or a recovery code.
+    pub async fn pass_second_step(&self, code: &str, client: &Client) -> Result<Entry> {
+        let spent = self.config.keys.digest("second-step", normalise_code(code).as_bytes());
+        let Some(pending) = self.pending(client).await? else {
+            return self.repeat_entry(&spent, client).await?.ok_or_else(expired);
+        };
+        if code.trim().is_empty() {
+            return Err(Error::field("code", "Code can't be blank."));
+        }
+        // Someone who has only the password must not use up the guesses of the owner, who can
+        // come by mail or from a browser that has logged in before.
+        let way = match pending.proof.method {
+            _ if self.is_known_browser(&pending.email_key, client).await? => "known",
+            Method::Password => "password",
+            _ => "mail",
+        };
+        let guess = self
+            .guess(&[(Limit::SECOND_STEPS_PER_ACCOUNT, &format!("{way} {}", pending.user_id))])
+            .await?;
+
+        let mut tx = self.db.begin().await?;
+        let user = user::lock_enabled(&mut tx, pending.user_id).await?.ok_or_else(expired)?;
+        if !token::spend(&mut tx, &pending.token).await? {
+            drop(tx);
+            return self.repeat_entry(&spent, client).await?.ok_or_else(expired);
+        }
+        if !self.spend_authenticator_code(&mut tx, user.id, code).await? {
+            if !recovery_codes::spend(&mut tx, user.id, code).await? {
+                // Rolling back keeps the log-in pending.
+                drop(tx);
+                self.record_failure(Some(user.id), Event::WrongSecondStep, client).await?;
+                return Err(Error::field("code", "Code is invalid or it has already been used."));
+            }
+            self.record(&mut tx, &user, Event::RecoveryCodeUsed, None, Some(client)).await?;
+        }
+        let logged_in = self
+            .start_login(tx, &user, Proof { spent: Some(spent), ..pending.proof }, client)
+            .await?;
+        self.forgive(guess).await?;
+        Ok(Entry::LoggedIn(logged_in))
+    }
+
+    async fn pending(&self, client: &Client) -> Result<Option<Pending>> {
+        self.db
+            .optional(sql!(
+                "SELECT t.*, u.email_key FROM users_tokens t JOIN users u ON u.id = t.user_id
+                 WHERE t.browser = $1 AND t.context = 'two-step' AND t.expires_at > $2 ORDER BY t.id",
+                client.browser.digest(), self.now(),
+            ))
+            .await
+    }
+}

@@ -1,0 +1,79 @@
+use std::fmt;
+
+use crate::db::Tx;
+use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, sql};
+
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct User {
+    pub id: i64,
+    pub email: String,
+    pub(crate) email_key: String,
+    pub(crate) hashed_password: Option<HashedPassword>,
+    pub confirmed_at: Option<Time>,
+    /// Imported, or made with no mail service: trusted although the mailbox is unproven.
+    pub established: bool,
+    pub disabled_at: Option<Time>,
+    pub inserted_at: Time,
+}
+
+impl User {
+    pub fn has_password(&self) -> bool {
+        self.hashed_password.is_some()
+    }
+
+    /// Whether anyone at all could have made this account, by typing its address.
+    pub fn is_unclaimed(&self) -> bool {
+        self.confirmed_at.is_none() && !self.established
+    }
+
+    pub(crate) fn address(&self) -> Result<EmailAddress> {
+        EmailAddress::parse(&self.email)
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, sqlx::Type)]
+#[sqlx(transparent, no_pg_array)]
+pub(crate) struct HashedPassword(pub String);
+
+impl fmt::Debug for HashedPassword {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("HashedPassword(..)")
+    }
+}
+
+impl Accounts {
+    pub async fn user(&self, id: i64) -> Result<User> {
+        self.db.one(sql!("SELECT * FROM users WHERE id = $1", id)).await
+    }
+
+    pub async fn user_by_email(&self, email: &EmailAddress) -> Result<Option<User>> {
+        self.db.optional(sql!("SELECT * FROM users WHERE email_key = $1", email.key())).await
+    }
+
+    /// Begins a change to the caller's own account, and returns the user as they now are.
+    ///
+    /// It fails if the log-in has ended since the request began, so that a request in flight
+    /// cannot act after a log-out.
+    pub async fn begin_as(&self, scope: &Scope) -> Result<(Tx, User)> {
+        let mut tx = self.db.begin().await?;
+        let user = lock_enabled(&mut tx, scope.user.id).await?.ok_or(Error::NotLoggedIn)?;
+        if !tx.exists(sql!("SELECT 1 FROM users_tokens WHERE id = $1", scope.login.id)).await? {
+            return Err(Error::NotLoggedIn);
+        }
+        Ok((tx, user))
+    }
+}
+
+/// Every change to an account locks its row first, so changes happen one after another.
+pub(crate) async fn lock(tx: &mut Tx, id: i64) -> Result<Option<User>> {
+    tx.optional(sql!("SELECT * FROM users WHERE id = $1", id).for_update()).await
+}
+
+/// Like [`lock`], but a disabled account is as good as none.
+pub(crate) async fn lock_enabled(tx: &mut Tx, id: i64) -> Result<Option<User>> {
+    Ok(lock(tx, id).await?.filter(|user| user.disabled_at.is_none()))
+}
+
+pub(crate) async fn lock_by_email(tx: &mut Tx, email: &EmailAddress) -> Result<Option<User>> {
+    tx.optional(sql!("SELECT * FROM users WHERE email_key = $1", email.key()).for_update()).await
+}
