@@ -1,0 +1,139 @@
+//! The one form. Without JavaScript it posts and the server redirects; hydrated, it makes the same
+//! post with `fetch`. Either way errors appear beside the fields and what was typed stays.
+
+use accounts::rules::FieldError;
+use leptos::context::Provider;
+use leptos::ev::SubmitEvent;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use wasm_bindgen::JsCast;
+use web_sys::{FormData, HtmlElement, HtmlFormElement};
+
+use crate::browser::{parse, post};
+use crate::reply::{Next, Refill, Refusal};
+use crate::ui::{Cause, Ui};
+
+/// What a form's fields and button know of it.
+#[derive(Clone, Copy)]
+pub(super) struct FormState {
+    id: StoredValue<String>,
+    pub refill: StoredValue<Refill>,
+    pub errors: RwSignal<Vec<FieldError>>,
+    /// The server has seen the fields, so every one counts as touched.
+    pub submitted: StoredValue<bool>,
+    busy: RwSignal<bool>,
+}
+
+impl FormState {
+    pub fn id_of(self, field: &str) -> String {
+        [&self.id.get_value(), field].join("-")
+    }
+}
+
+#[component]
+pub fn Form(
+    /// The `PATH` of a server function that returns a `Reply`.
+    action: &'static str,
+    /// A hidden field that says what the form is about, and tells it from others like it.
+    #[prop(optional)]
+    about: Option<(&'static str, String)>,
+    children: Children,
+) -> impl IntoView {
+    let ui = Ui::get();
+    let is_this_form = |refill: &Refill| {
+        let has = |(name, value): &(&str, String)| {
+            refill.values.iter().any(|typed| typed.0 == *name && typed.1 == *value)
+        };
+        refill.action == action && about.iter().all(has)
+    };
+    let refill = ui.refill.get_value().filter(is_this_form).unwrap_or_default();
+    let name = action.rsplit('/').next().unwrap_or_default();
+    let state = FormState {
+        id: StoredValue::new(
+            about.as_ref().map_or(name.to_owned(), |(_, value)| [name, value].join("-")),
+        ),
+        errors: RwSignal::new(refill.errors.clone()),
+        submitted: StoredValue::new(!refill.errors.is_empty()),
+        refill: StoredValue::new(refill),
+        busy: RwSignal::new(false),
+    };
+    let on_submit = move |event: SubmitEvent| {
+        event.prevent_default();
+        if !state.busy.get_untracked() {
+            state.busy.set(true);
+            spawn_local(submit(ui, state, action, event_target(&event)));
+        }
+    };
+    view! {
+        <form method="post" action=action novalidate on:submit=on_submit>
+            {about.map(|(name, value)| view! { <input type="hidden" name=name value=value /> })}
+            <Provider value=state>{children()}</Provider>
+        </form>
+    }
+}
+
+async fn submit(ui: Ui, state: FormState, action: &str, form: HtmlFormElement) {
+    ui.toast.set(None);
+    state.submitted.set_value(true);
+    let fields = FormData::new_with_form(&form).map(Into::into).unwrap_or_default();
+    match post(ui, action, &fields, Cause::Visitor).await.and_then(|json| parse::<Next>(&json)) {
+        Ok(next) => {
+            state.errors.try_set(Vec::new());
+            state.submitted.try_set_value(false);
+            ui.follow(next, false).await;
+            form.reset();
+        }
+        Err(Refusal::Invalid(errors)) if !state.errors.is_disposed() => {
+            let first = errors
+                .first()
+                .and_then(|error| document().get_element_by_id(&state.id_of(&error.field)));
+            match first {
+                Some(field) => _ = field.unchecked_into::<HtmlElement>().focus(),
+                None => ui.report(Refusal::Invalid(errors.clone())).await,
+            }
+            state.errors.set(errors);
+        }
+        Err(refusal) => ui.report(refusal).await,
+    }
+    state.busy.try_set(false);
+}
+
+/// A page has one primary button.
+#[derive(Clone, Copy, Default)]
+pub enum Tone {
+    Primary,
+    #[default]
+    Secondary,
+    Danger,
+    /// Looks like a link.
+    Quiet,
+}
+
+impl Tone {
+    pub fn class(self) -> &'static str {
+        match self {
+            Self::Primary => "button primary",
+            Self::Secondary => "button",
+            Self::Danger => "button danger",
+            Self::Quiet => "button quiet",
+        }
+    }
+}
+
+#[component]
+pub fn Submit(
+    label: &'static str,
+    /// Shown while the server works.
+    #[prop(default = "Working…")]
+    busy: &'static str,
+    #[prop(optional)] tone: Tone,
+) -> impl IntoView {
+    let is_busy = expect_context::<FormState>().busy;
+    // Not `disabled`, which would drop the keyboard's focus.
+    let flag = move || is_busy.get().then_some("true");
+    view! {
+        <button type="submit" class=tone.class() aria-disabled=flag aria-busy=flag>
+            {move || if is_busy.get() { busy } else { label }}
+        </button>
+    }
+}

@@ -1,0 +1,41 @@
+use leptos::either::Either;
+
+use crate::prelude::*;
+
+#[component]
+pub fn Header() -> impl IntoView {
+    let ui = Ui::get();
+    let email = move || ui.viewer.get().map(|viewer| viewer.email);
+    let links = move || match email() {
+        Some(email) => Either::Left(view! {
+            <span class="who">{email}</span>
+            <a href=paths::SETTINGS>"Settings"</a>
+            <Form action=LogOut::PATH>
+                <Submit label="Log out" busy="Logging out…" tone=Tone::Quiet />
+            </Form>
+        }),
+        None => Either::Right(view! {
+            <a href=paths::REGISTER>"Register"</a>
+            <a href=paths::LOG_IN>"Log in"</a>
+        }),
+    };
+    view! {
+        <header class="header">
+            <Brand name=ui.site().name />
+            <nav aria-label="Account">{links}</nav>
+        </header>
+    }
+}
+
+#[component]
+pub fn Brand(name: String) -> impl IntoView {
+    view! { <a class="brand" href=paths::HOME>{name}</a> }
+}
+
+#[server(endpoint = "log-out")]
+async fn log_out() -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    visit.accounts.log_out(&visit.client).await?;
+    visit.leave();
+    Ok(Next::to(paths::HOME).saying("Logged out successfully."))
+}

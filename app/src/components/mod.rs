@@ -1,0 +1,18 @@
+//! The pieces that pages are built from.
+
+mod field;
+mod form;
+mod header;
+mod layout;
+mod moment;
+mod page;
+mod toasts;
+
+pub use field::{Field, Input, RememberMe};
+pub use form::{Form, Submit, Tone};
+pub use header::{Brand, Header};
+pub use layout::{Card, MailboxHint, Section, SettingsLayout, Trouble};
+pub use leptos::server_fn::ServerFn;
+pub use moment::{Moment, When};
+pub use page::{Page, token_in_path};
+pub use toasts::Toasts;

@@ -1,0 +1,61 @@
+use accounts::rules::Mode;
+use leptos::either::Either;
+
+use crate::prelude::*;
+
+#[component]
+pub fn Home() -> impl IntoView {
+    view! {
+        <Page title="Home" load=|| LoadHome {} let:email>
+            {match email {
+                Some(email) => Either::Left(view! { <Greeting email /> }),
+                None => Either::Right(view! { <Welcome /> }),
+            }}
+        </Page>
+    }
+}
+
+#[component]
+fn Welcome() -> impl IntoView {
+    let site = Ui::get().site();
+    let pitch = match site.mode {
+        Mode::Link => {
+            "Register with just your email address and log in by link. A password is optional."
+        }
+        Mode::LinkOnly => {
+            "Register with just your email address and log in by link. There is nothing to remember."
+        }
+        Mode::Password | Mode::PasswordWithoutMail => {
+            "Register with an address and a password, and you are on your way."
+        }
+    };
+    view! {
+        <div class="hero">
+            <h1 tabindex="-1">{["Welcome to", &site.name].join(" ")}</h1>
+            <p>"Your account, kept simple and safe."</p>
+            <p>{pitch}</p>
+            <div class="actions">
+                <a class="button primary" href=paths::REGISTER>"Get started"</a>
+                <a class="button" href=paths::LOG_IN>"I have an account"</a>
+            </div>
+        </div>
+    }
+}
+
+#[component]
+fn Greeting(email: String) -> impl IntoView {
+    view! {
+        <div class="hero">
+            <h1 tabindex="-1">"Good to see you"</h1>
+            <p>"You are logged in as " <strong>{email}</strong> "."</p>
+            <div class="actions">
+                <a class="button primary" href=paths::SETTINGS>"Manage your account"</a>
+            </div>
+        </div>
+    }
+}
+
+#[server(endpoint = "load-home")]
+async fn load_home() -> Result<Option<String>, Refusal> {
+    Ok(Visit::current().scope().map(|scope| scope.user.email.clone()))
+}

@@ -1,0 +1,11 @@
+use crate::prelude::*;
+
+#[component]
+pub fn NotFound() -> impl IntoView {
+    view! { <Page title="Page not found" load=|| LoadNothing {} children=|()| () /> }
+}
+
+#[server(endpoint = "load-nothing")]
+async fn load_nothing() -> Result<(), Refusal> {
+    Err(Refusal::NotFound)
+}

@@ -1,0 +1,101 @@
+use crate::prelude::*;
+
+#[derive(Serialize, Deserialize)]
+pub struct Credentials {
+    email: String,
+    has_password: bool,
+}
+
+#[component]
+pub fn Account() -> impl IntoView {
+    let mode = Ui::get().mode();
+    let page = move |Credentials { email, has_password }: Credentials| {
+        view! {
+            <ChangeAddress email=email.clone() />
+            {mode.has_passwords().then(|| view! { <ChoosePassword email has_password /> })}
+        }
+    };
+    view! {
+        <SettingsLayout current=paths::SETTINGS>
+            <Page title="Settings" load=|| LoadSettings {} children=page />
+        </SettingsLayout>
+    }
+}
+
+#[component]
+fn ChangeAddress(email: String) -> impl IntoView {
+    let mode = Ui::get().mode();
+    let intro = if mode.has_mail() {
+        "Nothing changes until you open the link we send to the new address."
+    } else {
+        "You log in with this address. A change takes effect at once."
+    };
+    let tone = if mode.has_passwords() { Tone::Secondary } else { Tone::Primary };
+    view! {
+        <Section heading="Your address" intro>
+            <Form action=ChangeEmail::PATH>
+                <Field name="email" label="Email" input=Input::Email value=email />
+                <Submit label="Change email" busy="Changing…" tone />
+            </Form>
+        </Section>
+    }
+}
+
+#[component]
+fn ChoosePassword(email: String, has_password: bool) -> impl IntoView {
+    let (intro, label) = match (has_password, Ui::get().mode().offers_links()) {
+        (true, _) => ("Changing it logs out your other devices.", "Change password"),
+        (false, true) => {
+            ("Optional. With one, you can log in without waiting for a link.", "Save password")
+        }
+        (false, false) => {
+            ("You have none yet. Choose one, so that you can log in next time.", "Save password")
+        }
+    };
+    view! {
+        <Section heading="Your password" intro>
+            <Form action=SavePassword::PATH>
+                // Tells password managers whose password this is.
+                <input type="text" name="email" value=email autocomplete="username" spellcheck="false" readonly hidden />
+                <Field name="password" label="New password" input=Input::NewPassword />
+                <Field name="password_confirmation" label="Confirm new password" input=Input::PasswordConfirmation />
+                <Submit label busy="Saving…" tone=Tone::Primary />
+            </Form>
+        </Section>
+    }
+}
+
+#[server(endpoint = "load-settings")]
+async fn load_settings() -> Result<Credentials, Refusal> {
+    let visit = Visit::current();
+    let user = &visit.recently_authenticated()?.user;
+    Ok(Credentials { email: user.email.clone(), has_password: user.has_password() })
+}
+
+#[server(endpoint = "change-email")]
+async fn change_email(email: String) -> Result<Next, Refusal> {
+    use accounts::email_change::EmailChange;
+
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    Ok(Next::to(paths::SETTINGS).saying(
+        match visit.accounts.request_email_change(scope, &email, &visit.client).await? {
+            EmailChange::Mailed => {
+                "A link to confirm your email change has been sent to the new address."
+            }
+            EmailChange::Changed => "Email changed successfully.",
+        },
+    ))
+}
+
+#[server(endpoint = "save-password")]
+async fn save_password(password: String, password_confirmation: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    let (token, remember_for) = visit
+        .accounts
+        .save_password(scope, &password, &password_confirmation, &visit.client)
+        .await?;
+    visit.outcome().login = Some(crate::request::LoginChange::Start { token, remember_for });
+    Ok(Next::to(paths::SETTINGS).saying("Password updated successfully."))
+}

@@ -1,0 +1,125 @@
+use leptos::either::Either;
+use leptos::task::spawn_local;
+
+use crate::browser::{call, webauthn};
+use crate::pages::passkey_log_in::{Challenge, can_use_passkeys};
+use crate::prelude::*;
+
+#[derive(Serialize, Deserialize)]
+pub struct Passkey {
+    id: String,
+    name: String,
+    added: Moment,
+    last_used: Option<Moment>,
+}
+
+#[cfg(feature = "ssr")]
+impl From<accounts::passkeys::Passkey> for Passkey {
+    fn from(passkey: accounts::passkeys::Passkey) -> Self {
+        Self {
+            id: passkey.id.to_string(),
+            name: passkey.name,
+            added: passkey.inserted_at.into(),
+            last_used: passkey.last_used_at.map(Moment::from),
+        }
+    }
+}
+
+#[component]
+pub fn PasskeysSection(passkeys: Vec<Passkey>, tone: Tone) -> impl IntoView {
+    let (ui, busy) = (Ui::get(), RwSignal::new(false));
+    let press = move |_| {
+        if !busy.get_untracked() {
+            busy.set(true);
+            spawn_local(async move {
+                ui.toast.set(None);
+                match add(ui).await {
+                    Ok(next) => ui.follow(next, false).await,
+                    Err(refusal) => ui.report(refusal).await,
+                }
+                busy.try_set(false);
+            });
+        }
+    };
+    let button = move || {
+        if can_use_passkeys(ui) {
+            Either::Left(view! {
+                <button type="button" class=tone.class() aria-disabled=move || busy.get().then_some("true") on:click=press>
+                    {move || if busy.get() { "Waiting for your device…" } else { "Add a passkey" }}
+                </button>
+            })
+        } else {
+            Either::Right(
+                view! { <p class="detail">"Adding one needs JavaScript and a browser that supports passkeys."</p> },
+            )
+        }
+    };
+    view! {
+        <Section heading="Passkeys" intro="Log in with your fingerprint, face or screen lock. A passkey needs no second step.">
+            {(!passkeys.is_empty()).then(|| view! { <ul class="list">{passkeys.into_iter().map(passkey).collect_view()}</ul> })}
+            {button}
+        </Section>
+    }
+}
+
+fn passkey(passkey: Passkey) -> impl IntoView {
+    let Passkey { id, name, added, last_used } = passkey;
+    let (heading, removing) = (name.clone(), ("id", id.clone()));
+    view! {
+        <li>
+            <div class="row">
+                <div>
+                    <strong>{heading}</strong>
+                    <p class="detail">"Added " <When at=added /></p>
+                    {last_used.map(|at| view! { <p class="detail">"Last used " <When at /></p> })}
+                </div>
+                <Form action=RemovePasskey::PATH about=removing>
+                    <Submit label="Remove" busy="Removing…" tone=Tone::Danger />
+                </Form>
+            </div>
+            <div class="inline">
+                <Form action=RenamePasskey::PATH about=("id", id)>
+                    <Field name="name" label="Name" value=name />
+                    <Submit label="Rename" busy="Saving…" />
+                </Form>
+            </div>
+        </li>
+    }
+}
+
+async fn add(ui: Ui) -> Reply {
+    let Challenge { options, state } = call(ui, BeginAddingPasskey {}).await?;
+    let answer = webauthn::create(&options).await?;
+    call(ui, AddPasskey { state, answer }).await
+}
+
+#[server(endpoint = "begin-adding-passkey")]
+async fn begin_adding_passkey() -> Result<Challenge, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    Ok(visit.accounts.begin_adding_passkey(scope, &visit.client).await?.into())
+}
+
+#[server(endpoint = "add-passkey")]
+async fn add_passkey(state: String, answer: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    visit.accounts.add_passkey(scope, &state, &answer, &visit.client).await?;
+    Ok(Next::to(paths::SECURITY).saying("Passkey added."))
+}
+
+#[server(endpoint = "rename-passkey")]
+async fn rename_passkey(id: i64, name: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    visit.accounts.rename_passkey(scope, id, &name).await?;
+    Ok(Next::to(paths::SECURITY).saying("Passkey renamed."))
+}
+
+#[server(endpoint = "remove-passkey")]
+async fn remove_passkey(id: i64) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    visit.accounts.remove_passkey(scope, id, &visit.client).await?;
+    Ok(Next::to(paths::SECURITY).saying("Passkey removed."))
+}

@@ -1,0 +1,26 @@
+const MAX_LENGTH: usize = 4000;
+
+/// A path and query that no browser can take to mean another site. Every redirect is one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LocalPath(String);
+
+impl LocalPath {
+    pub fn parse(text: &str) -> Option<Self> {
+        let path = text.split(['?', '#']).next()?;
+        // Browsers drop tabs, read `\` as `/`, and collapse `/.//` to `//`, which begins a host.
+        let is_dots = |segment: &str| {
+            matches!(segment.to_ascii_lowercase().replace("%2e", ".").as_str(), "." | "..")
+        };
+        let is_local = path.starts_with('/')
+            && !path.contains("//")
+            && !path.contains('\\')
+            && !path.split('/').any(is_dots)
+            && text.len() <= MAX_LENGTH
+            && text.bytes().all(|byte| byte.is_ascii_graphic());
+        is_local.then(|| Self(text.to_owned()))
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}

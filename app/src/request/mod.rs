@@ -1,0 +1,142 @@
+//! The server's side of a request, as pages and server functions see it.
+
+mod guards;
+mod local_path;
+mod refusals;
+
+use std::ops::Deref;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use accounts::log_in::Entry;
+use accounts::mail::Mailbox;
+use accounts::{Accounts, Client, Scope, Token};
+pub use guards::PUBLIC_ENDPOINTS;
+use leptos::prelude::expect_context;
+pub use local_path::LocalPath;
+use serde::{Deserialize, Serialize};
+
+use crate::paths;
+use crate::reply::{Next, Refill, Refusal, Toast};
+use crate::ui::{Boot, Site, Viewer};
+
+/// One request. The middleware fills it in before anything runs, and applies its [`Outcome`] after.
+#[derive(Clone)]
+pub struct Visit(Arc<Settled>);
+
+pub struct Settled {
+    pub accounts: Accounts,
+    pub client: Client,
+    scope: Option<Scope>,
+    mailbox: Option<Mailbox>,
+    outcome: Mutex<Outcome>,
+}
+
+/// What the request leaves behind.
+#[derive(Default)]
+pub struct Outcome {
+    pub session: Session,
+    pub login: Option<LoginChange>,
+    /// Why the page being rendered should not be served as a plain success.
+    pub refusal: Option<Refusal>,
+}
+
+#[derive(Clone)]
+pub enum LoginChange {
+    Start { token: Token, remember_for: Option<Duration> },
+    End,
+}
+
+/// What a browser carries from one request to a later one, in its tower-sessions session.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Session {
+    pub toast: Option<Toast>,
+    pub refill: Option<Refill>,
+    /// The guarded page that was asked for.
+    pub return_to: Option<String>,
+    /// Where the log-in just made leads. It is kept until a page is shown, for a double click.
+    pub arrival: Option<String>,
+    /// To be shown once, to the log-in with this id.
+    pub recovery_codes: Option<(i64, Vec<String>)>,
+}
+
+impl Deref for Visit {
+    type Target = Settled;
+
+    fn deref(&self) -> &Settled {
+        &self.0
+    }
+}
+
+impl Visit {
+    pub fn new(
+        accounts: Accounts,
+        client: Client,
+        scope: Option<Scope>,
+        mailbox: Option<Mailbox>,
+        session: Session,
+    ) -> Self {
+        let outcome = Mutex::new(Outcome { session, ..Outcome::default() });
+        Self(Arc::new(Settled { accounts, client, scope, mailbox, outcome }))
+    }
+
+    pub fn current() -> Self {
+        expect_context()
+    }
+
+    pub fn outcome(&self) -> MutexGuard<'_, Outcome> {
+        self.outcome.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Gives the browser the log-in that `entry` earned, and says where it goes next.
+    pub fn enter(&self, entry: Entry) -> Next {
+        let Entry::LoggedIn(login) = entry else { return Next::to(paths::TWO_STEP) };
+        let mut outcome = self.outcome();
+        let earlier = std::mem::take(&mut outcome.session);
+        let repeated = earlier.arrival.filter(|_| login.repeated || self.scope.is_none());
+        let to = match earlier.return_to.or(repeated) {
+            _ if login.should_set_password => paths::SETTINGS.to_owned(),
+            Some(path) => path,
+            None => paths::SIGNED_IN.to_owned(),
+        };
+        outcome.session.arrival = Some(to.clone());
+        outcome.login =
+            Some(LoginChange::Start { token: login.token, remember_for: login.remember_for });
+        Next::to(to).saying(if login.confirmed {
+            "Account confirmed successfully."
+        } else {
+            "Welcome back!"
+        })
+    }
+
+    /// Takes the log-in cookie away, and forgets whatever the browser was carrying.
+    pub fn leave(&self) {
+        *self.outcome() = Outcome { login: Some(LoginChange::End), ..Outcome::default() };
+    }
+
+    pub(crate) fn boot(&self) -> Boot {
+        let (config, session) = (&self.accounts.config, &self.outcome().session);
+        Boot {
+            site: Site {
+                name: config.app_name.clone(),
+                mode: config.mode,
+                has_mailbox: self.mailbox.is_some(),
+                passkey_host: self.accounts.passkey_host().map(str::to_owned),
+            },
+            viewer: self.scope().map(Viewer::from),
+            toast: session.toast.clone(),
+            refill: session.refill.clone(),
+        }
+    }
+}
+
+impl From<&Scope> for Viewer {
+    fn from(Scope { user, login }: &Scope) -> Self {
+        Self {
+            email: user.email.clone(),
+            remembered: login.remember,
+            authenticated_at: login.authenticated_at.0,
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The HTML document around the application.
+
+use leptos::prelude::*;
+use leptos_meta::MetaTags;
+
+use crate::App;
+use crate::components::{Brand, Trouble};
+
+/// Where the browser finds the site's files.
+#[derive(Clone)]
+pub struct Assets {
+    pub stylesheet: String,
+    pub icon: String,
+    /// `None` in a build without WebAssembly, whose pages stay plain.
+    pub bundle: Option<LeptosOptions>,
+}
+
+pub fn shell(assets: &Assets) -> impl IntoView + use<> {
+    let scripts = assets.bundle.clone().map(|options| {
+        view! {
+            <AutoReload options=options.clone() />
+            <HydrationScripts options />
+        }
+    });
+    document(assets, view! { {scripts} <MetaTags /> }, view! { <App /> })
+}
+
+/// A page that needs neither the database nor the browser bundle.
+pub fn error_page(
+    assets: &Assets,
+    site_name: &str,
+    heading: &'static str,
+    message: &str,
+) -> String {
+    let title = view! { <title>{format!("{heading} · {site_name}")}</title> };
+    let body = view! {
+        <header class="header">
+            <Brand name=site_name.to_owned() />
+        </header>
+        <main id="main">
+            <Trouble heading message=message.to_owned() />
+        </main>
+    };
+    document(assets, title, body).to_html()
+}
+
+fn document<H: IntoView + 'static, B: IntoView + 'static>(
+    assets: &Assets,
+    head: H,
+    body: B,
+) -> impl IntoView + use<H, B> {
+    view! {
+        <!DOCTYPE html>
+        <html lang="en">
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <meta name="color-scheme" content="light dark" />
+                <link rel="icon" type="image/svg+xml" href=assets.icon.clone() />
+                <link rel="stylesheet" href=assets.stylesheet.clone() />
+                {head}
+            </head>
+            <body>{body}</body>
+        </html>
+    }
+}

@@ -1,0 +1,8 @@
+//! The browser's entry point.
+#![recursion_limit = "256"]
+
+#[wasm_bindgen::prelude::wasm_bindgen]
+pub fn hydrate() {
+    app::browser::fall_back_to_plain_pages_on_panic();
+    leptos::mount::hydrate_body(app::App);
+}
