@@ -1,0 +1,169 @@
+//! The command line. Results go to standard output, and all else to standard error.
+//!
+//! The exit code is 0 for success, 1 if the command failed, and 2 for bad usage or settings.
+
+mod import;
+mod mail;
+mod serve;
+mod users;
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use accounts::db::DatabaseUrl;
+use accounts::{Accounts, Clock, Token};
+use anyhow::{Result, bail};
+use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::NAME;
+use crate::running::open_accounts;
+use crate::settings::{BadSettings, NEEDED_TO_SERVE, Settings, catalogue, read_dot_env};
+
+/// A web application with accounts. Settings come from flags, the environment or .env, in that order.
+#[derive(Parser)]
+#[command(name = NAME, version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// Development mode: no settings needed, and mail goes to /dev/mailbox
+    #[arg(long, global = true)]
+    dev: bool,
+    /// Turn development mode off in a debug build
+    #[arg(long, global = true, conflicts_with = "dev")]
+    production: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the site (the default)
+    Serve,
+    /// Bring the database up to date, as `serve` does when it starts
+    Migrate,
+    /// Print a new value for SECRET_KEY
+    Secret,
+    /// Copy a SQLite database to a new file, safely while the site runs
+    Backup { file: PathBuf },
+    /// Test the mail set-up, or list waiting mail
+    #[command(subcommand)]
+    Mail(mail::Command),
+    /// List, import and manage accounts
+    #[command(subcommand)]
+    Users(users::Command),
+}
+
+/// Where a command gets its settings.
+struct Context {
+    flags: ArgMatches,
+    development: bool,
+}
+
+impl Context {
+    fn settings(&self, needed: &[&str]) -> Result<Settings, BadSettings> {
+        let mut given: HashMap<String, String> = read_dot_env(Path::new(".env"))?;
+        for setting in catalogue() {
+            let variable =
+                std::env::var_os(setting.name).filter(|value| !value.is_empty()).map(|value| {
+                    value.into_string().map_err(|_| {
+                        BadSettings(vec![format!("{}: expected UTF-8 text", setting.name)])
+                    })
+                });
+            if let Some(value) =
+                self.flags.get_one::<String>(setting.name).cloned().map(Ok).or(variable)
+            {
+                given.insert(setting.name.to_owned(), value?);
+            }
+        }
+        Settings::read(&given, self.development, needed)
+    }
+
+    /// Runs `work` on the database, and closes it cleanly whatever comes of that.
+    async fn with_accounts(
+        &self,
+        needed: &[&str],
+        work: impl AsyncFnOnce(&Accounts) -> Result<()>,
+    ) -> Result<()> {
+        let accounts = open_accounts(&self.settings(needed)?, Clock::default()).await?;
+        let result = work(&accounts).await;
+        accounts.db.close().await;
+        result
+    }
+}
+
+pub fn run() -> ExitCode {
+    let flags = Cli::command().args(setting_flags()).get_matches();
+    let cli = Cli::from_arg_matches(&flags).unwrap_or_else(|error| error.exit());
+    let context =
+        Context { flags, development: cli.dev || (cfg!(debug_assertions) && !cli.production) };
+    let command = cli.command.unwrap_or(Command::Serve);
+    match runtime().map_err(Into::into).and_then(|runtime| runtime.block_on(command.run(&context)))
+    {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader has seen enough, as `head` does.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            eprintln!("{NAME}: {error:#}");
+            if error.to_string().contains(": missing.") && error.is::<BadSettings>() {
+                eprintln!("To try the site on this machine without any settings, add --dev.");
+            }
+            ExitCode::from(if error.is::<BadSettings>() { 2 } else { 1 })
+        }
+    }
+}
+
+fn runtime() -> io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_multi_thread().enable_all().build()
+}
+
+fn setting_flags() -> impl Iterator<Item = Arg> {
+    catalogue().into_iter().map(|setting| {
+        let default = setting
+            .default
+            .as_ref()
+            .map(|default| format!(" [default: {default}]"))
+            .unwrap_or_default();
+        let flag = Arg::new(setting.name)
+            .long(setting.flag())
+            .global(true)
+            .help(format!("{}{default}", setting.help))
+            .help_heading("Settings");
+        if setting.name == "LEPTOS_SITE_ADDR" { flag.visible_alias("site-addr") } else { flag }
+    })
+}
+
+fn print(line: impl std::fmt::Display) -> Result<()> {
+    Ok(writeln!(io::stdout(), "{line}")?)
+}
+
+impl Command {
+    async fn run(self, context: &Context) -> Result<()> {
+        match self {
+            Self::Serve => serve::run(context.settings(NEEDED_TO_SERVE)?).await,
+            Self::Migrate => {
+                context.with_accounts(&[], async |_| print("The database is up to date.")).await
+            }
+            Self::Secret => print(Token::random().reveal()),
+            Self::Backup { file } => back_up(context, &file).await,
+            Self::Mail(command) => command.run(context).await,
+            Self::Users(command) => command.run(context).await,
+        }
+    }
+}
+
+async fn back_up(context: &Context, file: &Path) -> Result<()> {
+    // Opening it would create it, and a backup of nothing would pass for one.
+    if let DatabaseUrl::Sqlite(path) = context.settings(&[])?.database
+        && !path.exists()
+    {
+        bail!("DATABASE_URL: there is no database at {}", path.display());
+    }
+    context.with_accounts(&[], async |accounts| Ok(accounts.db.back_up(file).await?)).await?;
+    print(format_args!("Backed up to {}.", file.display()))
+}

@@ -1,0 +1,121 @@
+use accounts::operator::UserReport;
+use accounts::{Accounts, EmailAddress, Time, User};
+use anyhow::Result;
+use clap::Subcommand;
+
+use super::{Context, import, print};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List every account, tab-separated
+    List,
+    /// Add the accounts in a CSV file: all of them, or none
+    Import(import::Arguments),
+    /// Show one account
+    Show { address: String },
+    /// End an account's log-ins and refuse new ones
+    Disable { address: String },
+    /// Let a disabled account log in again
+    Enable { address: String },
+    /// End an account's log-ins, links and codes
+    LogOut {
+        #[arg(required_unless_present = "all")]
+        address: Option<String>,
+        /// Do so for every account
+        #[arg(long, conflicts_with = "address")]
+        all: bool,
+    },
+    /// Print a single-use log-in link, which does not skip the second step
+    LoginLink { address: String },
+    /// Turn off an account's authenticator app
+    ResetTwoStep { address: String },
+    /// Delete an account and all its data, at once
+    Delete { address: String },
+}
+
+impl Command {
+    pub(super) async fn run(self, context: &Context) -> Result<()> {
+        let needed: &[&str] = if let Self::LoginLink { .. } = self { &["BASE_URL"] } else { &[] };
+        context.with_accounts(needed, async |accounts| self.run_on(accounts).await).await
+    }
+
+    async fn run_on(self, accounts: &Accounts) -> Result<()> {
+        let parse = |address: String| EmailAddress::parse(&address);
+        match self {
+            Self::List => list(accounts).await,
+            Self::Import(arguments) => import::run(accounts, arguments).await,
+            Self::Show { address } => show(&accounts.report_on(&parse(address)?).await?),
+            Self::Disable { address } => print(
+                accounts
+                    .disable_user(&parse(address)?)
+                    .await
+                    .map(|()| "Disabled, and logged out everywhere.")?,
+            ),
+            Self::Enable { address } => {
+                print(accounts.enable_user(&parse(address)?).await.map(|()| "Enabled.")?)
+            }
+            Self::LogOut { address: Some(address), .. } => print(
+                accounts.log_out_user(&parse(address)?).await.map(|()| "Logged out everywhere.")?,
+            ),
+            Self::LogOut { address: None, .. } => {
+                print(format!("Log-ins ended: {}.", accounts.log_out_everyone().await?))
+            }
+            Self::LoginLink { address } => {
+                print(accounts.operator_login_link(&parse(address)?).await?)
+            }
+            Self::ResetTwoStep { address } => {
+                match accounts.reset_two_step(&parse(address)?).await? {
+                    true => print("The authenticator app is off."),
+                    false => print("The authenticator app was already off."),
+                }
+            }
+            Self::Delete { address } => {
+                print(accounts.delete_user(&parse(address)?).await.map(|()| "Deleted.")?)
+            }
+        }
+    }
+}
+
+fn status(user: &User) -> &'static str {
+    match (user.disabled_at, user.confirmed_at) {
+        (Some(_), _) => "disabled",
+        (None, Some(_)) => "confirmed",
+        (None, None) => "unconfirmed",
+    }
+}
+
+async fn list(accounts: &Accounts) -> Result<()> {
+    print("id\temail\tstatus\tregistered")?;
+    let mut after = 0;
+    loop {
+        let page = accounts.list_users(after).await?;
+        let Some(last) = page.last() else { return Ok(()) };
+        after = last.id;
+        let lines: Vec<String> = page
+            .iter()
+            .map(|user| {
+                format!("{}\t{}\t{}\t{}", user.id, user.email, status(user), user.inserted_at)
+            })
+            .collect();
+        print(lines.join("\n"))?;
+    }
+}
+
+fn show(UserReport { user, logins, passkeys, two_step }: &UserReport) -> Result<()> {
+    let yes_no = |is: bool| if is { "yes" } else { "no" }.to_owned();
+    let time =
+        |time: Option<Time>| time.map_or_else(|| "never".to_owned(), |time| time.to_string());
+    [
+        ("id", user.id.to_string()),
+        ("email", user.email.clone()),
+        ("status", status(user).to_owned()),
+        ("registered", user.inserted_at.to_string()),
+        ("confirmed", time(user.confirmed_at)),
+        ("password", yes_no(user.has_password())),
+        ("authenticator", yes_no(*two_step)),
+        ("passkeys", passkeys.to_string()),
+        ("log-ins", logins.to_string()),
+    ]
+    .into_iter()
+    .try_for_each(|(name, value)| print(format_args!("{:<15}{value}", format!("{name}:"))))
+}

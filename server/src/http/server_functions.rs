@@ -1,0 +1,160 @@
+//! Runs a server function, and words its answer for whoever called: a plain form, the hydrated
+//! page, or a program.
+
+use app::paths;
+use app::reply::{Envelope, Next, Refill, Refusal, Reply, Toast};
+use app::request::{LocalPath, LoginChange, Visit};
+use app::ui::Viewer;
+use axum::body::{Bytes, to_bytes};
+use axum::extract::Request;
+use axum::http::request::Parts;
+use axum::http::{StatusCode, Uri, header};
+use axum::response::{IntoResponse, Response};
+use axum::{Extension, Json};
+use leptos::prelude::provide_context;
+use leptos::server_fn::axum::get_server_fn_service;
+use tracing::Instrument;
+
+use super::edge::header;
+use super::failure::Failure;
+use super::pages::status_of;
+use super::redirect;
+
+/// Of what was typed, a refused form gets back this much of each field.
+const MAX_REFILL_CHARS: usize = 2000;
+const MAX_REFILL_FIELDS: usize = 30;
+
+pub async fn call(
+    Extension(visit): Extension<Visit>,
+    mut parts: Parts,
+    form: Bytes,
+) -> Result<Response, Failure> {
+    if get_server_fn_service(parts.uri.path(), parts.method.clone()).is_none() {
+        return Err(Failure::WrongMethod);
+    }
+    // With this header Leptos would redirect by itself, and put the error in the URL.
+    let accept = parts.headers.remove(header::ACCEPT);
+    let accept = accept.as_ref().and_then(|accept| accept.to_str().ok()).unwrap_or_default();
+    let response = run(&visit, Request::from_parts(parts.clone(), form.clone().into())).await?;
+    if response.status().is_success()
+        && !accept.contains("text/html")
+        && accept != Envelope::MEDIA_TYPE
+    {
+        return Ok(response);
+    }
+
+    match reply_in(response).await {
+        Err(Refusal::Broken) => Err(Failure::Broken),
+        Err(Refusal::Unavailable) => Err(Failure::Unavailable),
+        reply if accept == Envelope::MEDIA_TYPE => for_hydrated_page(&visit, &parts, reply).await,
+        reply if accept.contains("text/html") => for_plain_form(&visit, &parts, &form, reply),
+        Ok(json) => Ok(json.into_response()),
+        Err(refusal) => Ok((status_of(&refusal), Json(refusal)).into_response()),
+    }
+}
+
+/// In a task of its own, so that a browser that hangs up cannot stop it half-way.
+async fn run(visit: &Visit, request: Request) -> Result<Response, Failure> {
+    let visit = visit.clone();
+    let call = leptos_axum::handle_server_fns_with_context(
+        move || provide_context(visit.clone()),
+        request,
+    );
+    tokio::spawn(async { call.await.into_response() }.in_current_span())
+        .await
+        .map_err(|_| Failure::Broken)
+}
+
+async fn reply_in(response: Response) -> Reply<String> {
+    let succeeded = response.status().is_success();
+    let body = to_bytes(response.into_body(), usize::MAX).await.map_err(|_| Refusal::Broken)?;
+    if succeeded {
+        String::from_utf8(body.into()).map_err(|_| Refusal::Broken)
+    } else {
+        Err(serde_json::from_slice(&body).unwrap_or_else(|_| {
+            tracing::error!("a server function failed with an error that is not a Refusal");
+            Refusal::Broken
+        }))
+    }
+}
+
+async fn for_hydrated_page(
+    visit: &Visit,
+    parts: &Parts,
+    reply: Reply<String>,
+) -> Result<Response, Failure> {
+    if let Err(Refusal::Unauthenticated(_)) = reply {
+        let page = header(&parts.headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
+        redirect::return_later(visit, page.as_ref());
+    }
+    // The hydrated form ignores a second press, so there is nothing to keep for one.
+    let change = {
+        let mut outcome = visit.outcome();
+        outcome.session.arrival =
+            outcome.session.arrival.take().filter(|_| outcome.login.is_none());
+        outcome.login.clone()
+    };
+    let token = match change {
+        Some(LoginChange::Start { token, .. }) => Some(token),
+        Some(LoginChange::End) => None,
+        None => visit.client.login.clone(),
+    };
+    // Looked up afresh, as the call may have changed the address or ended the log-in.
+    let scope = match token {
+        Some(token) => visit.accounts.scope(&token).await?,
+        None => None,
+    };
+    let status = if let Err(Refusal::TooManyAttempts(_)) = reply {
+        StatusCode::TOO_MANY_REQUESTS
+    } else {
+        StatusCode::OK
+    };
+    Ok((status, Json(Envelope { viewer: scope.as_ref().map(Viewer::from), reply })).into_response())
+}
+
+fn for_plain_form(
+    visit: &Visit,
+    parts: &Parts,
+    form: &[u8],
+    reply: Reply<String>,
+) -> Result<Response, Failure> {
+    // Only the path is taken, so whatever host the header names, the redirect stays here.
+    let referrer: Option<Uri> =
+        header(&parts.headers, "referer").and_then(|referrer| referrer.parse().ok());
+    let page = referrer
+        .as_ref()
+        .and_then(Uri::path_and_query)
+        .and_then(|page| LocalPath::parse(page.as_str()));
+    let back = Next::to(page.as_ref().map_or(paths::HOME, LocalPath::as_str));
+    let next = match reply {
+        Ok(json) => serde_json::from_str(&json).unwrap_or(back),
+        Err(Refusal::NotFound) => return Err(Failure::NotFound),
+        Err(Refusal::Redirect(next)) => next,
+        Err(Refusal::Unauthenticated(next)) => {
+            redirect::return_later(visit, page.as_ref());
+            next
+        }
+        Err(refusal) => {
+            let (toast, errors) = match refusal {
+                Refusal::Invalid(errors) if page.is_some() => (None, errors),
+                refusal => (Some(Toast::error(refusal.message())), Vec::new()),
+            };
+            let session = &mut visit.outcome().session;
+            session.refill = Some(Refill {
+                action: parts.uri.path().to_owned(),
+                values: typed_values(form),
+                errors,
+            });
+            session.toast = toast;
+            back
+        }
+    };
+    Ok(redirect::to(visit, next))
+}
+
+fn typed_values(form: &[u8]) -> Vec<(String, String)> {
+    let cut =
+        |text: &str| text.chars().filter(|&c| c != '\0').take(MAX_REFILL_CHARS).collect::<String>();
+    let fields = form_urlencoded::parse(form).filter(|(name, _)| !name.contains("password"));
+    fields.take(MAX_REFILL_FIELDS).map(|(name, value)| (cut(&name), cut(&value))).collect()
+}

@@ -1,0 +1,91 @@
+//! Settles the caller and the session before anything renders, and applies the outcome after.
+
+use std::time::Duration;
+
+use accounts::log_in::KNOWN_BROWSER_LIFETIME;
+use app::request::{LoginChange, Session, Visit};
+use axum::Extension;
+use axum::extract::{Request, State};
+use axum::http::HeaderMap;
+use axum::middleware::Next;
+use axum::response::Response;
+
+use super::Site;
+use super::caller::{Caller, mailbox_for};
+use super::failure::Failure;
+use crate::connections::Peer;
+
+const KEY: &str = "visit";
+
+pub async fn attach(
+    State(site): State<Site>,
+    Extension(peer): Extension<Peer>,
+    stored: tower_sessions::Session,
+    mut request: Request,
+    next: Next,
+) -> Result<Response, Failure> {
+    let mut caller = Caller::of(&site, peer, request.headers()).await?;
+    let before: Session = match stored.id() {
+        // A session in a shape that this version cannot read is as good as none.
+        Some(_) => stored
+            .get_value(KEY)
+            .await?
+            .and_then(|value| serde_json::from_value(value).ok())
+            .unwrap_or_default(),
+        None => Session::default(),
+    };
+    let mailbox = mailbox_for(&site, request.headers());
+    let visit = Visit::new(
+        site.accounts.clone(),
+        caller.client.clone(),
+        caller.scope.take(),
+        mailbox,
+        before.clone(),
+    );
+    request.extensions_mut().insert(visit.clone());
+
+    let mut response = next.run(request).await;
+
+    let outcome = std::mem::take(&mut *visit.outcome());
+    if outcome.session != before {
+        save(&stored, outcome.session, &visit).await?;
+    }
+    set_cookies(&site, &caller, outcome.login, response.headers_mut());
+    Ok(response)
+}
+
+/// An empty session is deleted, so most requests carry none and cost no second query.
+async fn save(
+    stored: &tower_sessions::Session,
+    session: Session,
+    visit: &Visit,
+) -> Result<(), Failure> {
+    if session == Session::default() {
+        return Ok(stored.flush().await?);
+    }
+    // Anyone can cause a session to be stored, just by asking for a guarded page.
+    if stored.id().is_none() && visit.scope().is_none() {
+        match visit.accounts.count_new_session(&visit.client).await {
+            Err(accounts::Error::TooManyAttempts(_)) => return Ok(()),
+            counted => counted?,
+        }
+    }
+    Ok(stored.insert(KEY, session).await?)
+}
+
+fn set_cookies(site: &Site, caller: &Caller, change: Option<LoginChange>, headers: &mut HeaderMap) {
+    let cookies = &site.cookies;
+    match &change {
+        Some(LoginChange::Start { token, remember_for }) => {
+            cookies.set(headers, &cookies.login, &token.reveal(), *remember_for)
+        }
+        Some(LoginChange::End) => cookies.set(headers, &cookies.login, "", Some(Duration::ZERO)),
+        None => caller.renew_cookie(site, headers),
+    }
+    // Only a browser that has logged in is remembered after it closes.
+    let lifetime =
+        matches!(change, Some(LoginChange::Start { .. })).then_some(KNOWN_BROWSER_LIFETIME);
+    if caller.is_new_browser || lifetime.is_some() {
+        cookies.set(headers, &cookies.browser, &caller.client.browser.reveal(), lifetime);
+    }
+}

@@ -1,0 +1,130 @@
+//! A running site: its listeners and its background work. Tests start one as `serve` does.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use accounts::db::Db;
+use accounts::mail::{Mailbox, Mailer, Relay};
+use accounts::{Accounts, Clock};
+use anyhow::{Context, anyhow};
+use tokio::net::TcpListener;
+use tokio::task::JoinSet;
+use tokio_util::sync::CancellationToken;
+
+use crate::http::{self, Site};
+use crate::settings::{Settings, local_url};
+use crate::{connections, telemetry};
+
+const SWEEP_EVERY: Duration = Duration::from_secs(60);
+
+pub struct Running {
+    pub address: SocketAddr,
+    pub accounts: Accounts,
+    pub mailbox: Option<Mailbox>,
+    web: Tasks,
+    background: Tasks,
+}
+
+#[derive(Default)]
+struct Tasks {
+    set: JoinSet<()>,
+    stop: CancellationToken,
+}
+
+impl Tasks {
+    async fn finish(self) {
+        self.stop.cancel();
+        self.set.join_all().await;
+    }
+}
+
+pub async fn open_accounts(settings: &Settings, clock: Clock) -> anyhow::Result<Accounts> {
+    let db = Db::open(&settings.database)
+        .await
+        .map_err(|error| anyhow!("DATABASE_URL: cannot open the database: {error}"))?;
+    Ok(Accounts::new(db, settings.accounts.clone(), clock))
+}
+
+pub fn relay(settings: &Settings) -> anyhow::Result<Option<Relay>> {
+    let relay = settings
+        .smtp
+        .as_ref()
+        .map(|(url, from)| Relay::new(url, from.clone(), &settings.accounts.app_name));
+    relay.transpose().map_err(|error| anyhow!("SMTP_URL: {error}"))
+}
+
+async fn listen(setting: &str, address: SocketAddr) -> anyhow::Result<TcpListener> {
+    TcpListener::bind(address)
+        .await
+        .with_context(|| format!("{setting}: cannot listen on {address}"))
+}
+
+impl Running {
+    pub async fn start(mut settings: Settings, clock: Clock) -> anyhow::Result<Self> {
+        let listener = listen("LEPTOS_SITE_ADDR", settings.site_addr).await?;
+        let address = listener.local_addr()?;
+        if settings.base_url_follows_port {
+            settings.accounts.base_url = local_url(address.port());
+        }
+        let accounts = open_accounts(&settings, clock).await?;
+        prepare(&accounts).await?;
+
+        let (mut web, mut background) = (Tasks::default(), Tasks::default());
+        if let Some(address) = settings.metrics_addr {
+            let listener = listen("METRICS_ADDR", address).await?;
+            tracing::info!(address = %listener.local_addr()?, "serving metrics");
+            web.set.spawn(connections::serve(
+                listener,
+                telemetry::metrics_router(accounts.clone())?,
+                web.stop.clone(),
+            ));
+        }
+
+        let relay = relay(&settings)?;
+        let mailbox = (settings.development && relay.is_none() && accounts.config.mode.has_mail())
+            .then(Mailbox::default);
+        if let Some(mailer) = relay.map(Mailer::Smtp).or(mailbox.clone().map(Mailer::Mailbox)) {
+            background.set.spawn(accounts.clone().deliver_mail(mailer, background.stop.clone()));
+        }
+        background.set.spawn(sweep(accounts.clone(), background.stop.clone()));
+
+        let router = http::router(Site::new(&settings, accounts.clone(), mailbox.clone()));
+        web.set.spawn(connections::serve(listener, router, web.stop.clone()));
+        Ok(Self { address, accounts, mailbox, web, background })
+    }
+
+    /// Finishes the requests in flight, and then the mail that is being sent.
+    pub async fn stop(self) {
+        self.web.finish().await;
+        self.background.finish().await;
+        _ = tokio::time::timeout(Duration::from_secs(5), self.accounts.db.close()).await;
+    }
+}
+
+async fn prepare(accounts: &Accounts) -> anyhow::Result<()> {
+    if accounts.config.keys.has_old() {
+        let resealed = accounts.reseal_authenticators().await?;
+        tracing::info!(resealed, "authenticator secrets are now sealed under SECRET_KEY");
+    }
+    let stranded = accounts.count_stranded_users().await?;
+    if stranded > 0 {
+        tracing::warn!(
+            "{stranded} account(s) have no password or passkey, and so no way in without mail; `{} users login-link` makes one",
+            crate::NAME
+        );
+    }
+    Ok(())
+}
+
+async fn sweep(accounts: Accounts, stop: CancellationToken) {
+    let forever = async {
+        loop {
+            match accounts.sweep().await {
+                Ok(removed) => tracing::debug!(removed, "swept expired rows"),
+                Err(error) => tracing::warn!(%error, "cannot sweep expired rows"),
+            }
+            tokio::time::sleep(SWEEP_EVERY).await;
+        }
+    };
+    stop.run_until_cancelled(forever).await;
+}

@@ -1,0 +1,71 @@
+use crate::NAME;
+
+/// One setting. Flags, `--help` and the test of `docs/configuration.md` are all made from these.
+pub struct Setting {
+    pub name: &'static str,
+    pub default: Option<String>,
+    pub help: &'static str,
+}
+
+pub fn catalogue() -> Vec<Setting> {
+    let (database, site_name) = (format!("sqlite://data/{NAME}.db"), capitalised(NAME));
+    [
+        ("LEPTOS_SITE_ADDR", "127.0.0.1:3000", "The address and port to listen on"),
+        ("BASE_URL", "", "The site's public address, such as https://example.com"),
+        ("DATABASE_URL", &database, "sqlite://PATH or postgres://USER:PASSWORD@HOST/DATABASE"),
+        ("SECRET_KEY", "", "32 characters or more; the `secret` command makes one"),
+        ("OLD_SECRET_KEY", "", "The previous SECRET_KEY, while it is being changed"),
+        (
+            "SMTP_URL",
+            "",
+            "smtps://USER:PASSWORD@HOST, smtp://USER:PASSWORD@HOST?tls=required, or none",
+        ),
+        ("MAIL_FROM", "", "The sender of mail, such as hello@example.com"),
+        ("APP_NAME", &site_name, "The name in pages, mail and authenticators"),
+        ("LOGIN_MODE", "link", "link, link-only or password"),
+        ("REVEAL_TAKEN_EMAIL", "false", "Whether to say that an address already has an account"),
+        ("LINK_LIFETIME", "10m", "How long a log-in link and its code last"),
+        ("EMAIL_CHANGE_LIFETIME", "1d", "How long a link to confirm a new address lasts"),
+        ("RECENT_AUTH_WINDOW", "20m", "How long after logging in the settings stay open"),
+        ("SESSION_LIFETIME", "14d", "How long an unused log-in lasts"),
+        ("SESSION_MAX_LIFETIME", "90d", "How long use can extend a log-in"),
+        ("TRUSTED_PROXIES", "", "Addresses or CIDR ranges whose X-Forwarded-For counts"),
+        ("RATE_LIMITS", "on", "on, or off for benchmarks and tests"),
+        ("METRICS_ADDR", "", "An address and port on which to serve Prometheus metrics"),
+        ("LOG_FORMAT", "text", "text or json"),
+        ("LOG_LEVEL", "info", "error, warn, info or debug"),
+    ]
+    .into_iter()
+    .map(|(name, default, help)| Setting {
+        name,
+        default: (!default.is_empty()).then(|| default.to_owned()),
+        help,
+    })
+    .collect()
+}
+
+impl Setting {
+    pub(super) fn named(name: &str) -> Self {
+        catalogue()
+            .into_iter()
+            .find(|setting| setting.name == name)
+            .unwrap_or_else(|| panic!("{name} is not in the catalogue"))
+    }
+
+    /// Without the leading hyphens.
+    pub fn flag(&self) -> String {
+        self.name.to_lowercase().replace('_', "-")
+    }
+}
+
+/// `corner-shop` becomes "Corner Shop".
+fn capitalised(name: &str) -> String {
+    let word = |word: &str| {
+        word.chars()
+            .take(1)
+            .flat_map(char::to_uppercase)
+            .chain(word.chars().skip(1))
+            .collect::<String>()
+    };
+    name.split(['-', '_']).map(word).collect::<Vec<_>>().join(" ")
+}

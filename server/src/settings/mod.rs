@@ -1,0 +1,192 @@
+//! Settings: what they are, where they come from, and what they parse into.
+
+mod catalogue;
+mod dev_secret;
+mod dot_env;
+mod values;
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+
+use accounts::db::DatabaseUrl;
+use accounts::keys::Keys;
+use accounts::mail::{Sender, SmtpUrl};
+use accounts::rules::Mode;
+use accounts::{Config, Token};
+pub use catalogue::{Setting, catalogue};
+pub use dot_env::read_dot_env;
+use ipnet::IpNet;
+use tracing::level_filters::LevelFilter;
+use url::Url;
+
+/// What serving cannot do without, outside development mode.
+pub const NEEDED_TO_SERVE: &[&str] = &["BASE_URL", "SECRET_KEY", "SMTP_URL", "MAIL_FROM"];
+
+pub struct Settings {
+    pub development: bool,
+    pub site_addr: SocketAddr,
+    /// Whether `BASE_URL` was left to follow the port that the server gets.
+    pub base_url_follows_port: bool,
+    pub database: DatabaseUrl,
+    /// `None` with the development mailbox, and with no mail at all.
+    pub smtp: Option<(SmtpUrl, Sender)>,
+    pub trusted_proxies: Vec<IpNet>,
+    pub metrics_addr: Option<SocketAddr>,
+    pub json_logs: bool,
+    pub log_level: LevelFilter,
+    pub accounts: Config,
+}
+
+/// Every fault found, one a line, each beginning with the setting's name.
+#[derive(Debug)]
+pub struct BadSettings(pub Vec<String>);
+
+impl std::fmt::Display for BadSettings {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "the settings need attention:\n  {}", self.0.join("\n  "))
+    }
+}
+
+impl std::error::Error for BadSettings {}
+
+struct Reader<'a> {
+    given: &'a HashMap<String, String>,
+    needed: &'a [&'a str],
+    faults: Vec<String>,
+}
+
+impl Reader<'_> {
+    fn given(&self, name: &str) -> Option<&str> {
+        self.given.get(name).map(|text| text.trim()).filter(|text| !text.is_empty())
+    }
+
+    fn fault(&mut self, name: &str, fault: &str) {
+        self.faults.push(format!("{name}: {fault}"));
+    }
+
+    /// The value is never repeated in a fault, as it may be a secret.
+    fn optional<T>(&mut self, name: &str, parse: fn(&str) -> Result<T, String>) -> Option<T> {
+        match self.given(name).map(parse) {
+            Some(Ok(value)) => return Some(value),
+            Some(Err(fault)) => self.fault(name, &fault),
+            None if self.needed.contains(&name) => {
+                self.fault(name, &format!("missing. {}", Setting::named(name).help))
+            }
+            None => {}
+        }
+        None
+    }
+
+    fn or_default<T>(&mut self, name: &str, parse: fn(&str) -> Result<T, String>) -> T {
+        self.optional(name, parse).unwrap_or_else(|| {
+            parse(&Setting::named(name).default.unwrap_or_default())
+                .unwrap_or_else(|fault| panic!("the default of {name}: {fault}"))
+        })
+    }
+}
+
+impl Settings {
+    /// Parses what was `given`. Outside development mode, the `needed` settings must be among it.
+    pub fn read(
+        given: &HashMap<String, String>,
+        development: bool,
+        needed: &[&str],
+    ) -> Result<Self, BadSettings> {
+        let mut reader =
+            Reader { given, needed: if development { &[] } else { needed }, faults: Vec::new() };
+        let site_addr = reader.or_default("LEPTOS_SITE_ADDR", values::socket_address);
+        let base_url = reader.optional("BASE_URL", values::base_url);
+        let database: DatabaseUrl = reader.or_default("DATABASE_URL", str::parse);
+        let secret = reader.optional("SECRET_KEY", values::secret);
+        let (mode, smtp) = read_mail(&mut reader, development);
+        if development {
+            check_local(&mut reader, site_addr, base_url.as_ref());
+        }
+        // A command that does not need the secret runs with one that opens nothing.
+        let secret = secret.unwrap_or_else(|| {
+            match development && needed.contains(&"SECRET_KEY") && reader.faults.is_empty() {
+                true => dev_secret::kept_beside(&database).unwrap_or_else(|error| {
+                    reader
+                        .fault("SECRET_KEY", &format!("cannot keep one for development: {error}"));
+                    String::new()
+                }),
+                false => Token::random().reveal(),
+            }
+        });
+
+        let settings = Self {
+            development,
+            site_addr,
+            base_url_follows_port: base_url.is_none(),
+            database,
+            smtp,
+            trusted_proxies: reader
+                .optional("TRUSTED_PROXIES", values::networks)
+                .unwrap_or_default(),
+            metrics_addr: reader
+                .optional("METRICS_ADDR", values::optional_socket_address)
+                .flatten(),
+            json_logs: reader.or_default("LOG_FORMAT", values::is_json),
+            log_level: reader.or_default("LOG_LEVEL", values::log_level),
+            accounts: Config {
+                app_name: reader.or_default("APP_NAME", values::site_name),
+                base_url: base_url.unwrap_or_else(|| local_url(site_addr.port())),
+                keys: Keys::new(secret, reader.optional("OLD_SECRET_KEY", values::secret)),
+                mode,
+                reveal_taken_email: reader.or_default("REVEAL_TAKEN_EMAIL", values::switch),
+                rate_limits: reader.or_default("RATE_LIMITS", values::switch),
+                link_lifetime: reader.or_default("LINK_LIFETIME", values::duration),
+                email_change_lifetime: reader.or_default("EMAIL_CHANGE_LIFETIME", values::duration),
+                recent_auth_window: reader.or_default("RECENT_AUTH_WINDOW", values::duration),
+                session_lifetime: reader.or_default("SESSION_LIFETIME", values::duration),
+                session_max_lifetime: reader.or_default("SESSION_MAX_LIFETIME", values::duration),
+            },
+        };
+        if reader.faults.is_empty() { Ok(settings) } else { Err(BadSettings(reader.faults)) }
+    }
+}
+
+pub(crate) fn local_url(port: u16) -> Url {
+    Url::parse(&format!("http://localhost:{port}")).expect("any port makes a valid URL")
+}
+
+fn read_mail(reader: &mut Reader<'_>, development: bool) -> (Mode, Option<(SmtpUrl, Sender)>) {
+    let mode = reader.or_default("LOGIN_MODE", values::mode);
+    if reader.given("SMTP_URL").is_some_and(|url| url.eq_ignore_ascii_case("none")) {
+        if mode != Mode::Password {
+            reader.fault(
+                "LOGIN_MODE",
+                "links need mail. With SMTP_URL=none, set LOGIN_MODE=password",
+            );
+        }
+        return (Mode::PasswordWithoutMail, None);
+    }
+    let url: Option<SmtpUrl> = reader.optional("SMTP_URL", str::parse);
+    let sender: Option<Sender> = reader.optional("MAIL_FROM", str::parse);
+    let sender = sender.or_else(|| "noreply@localhost".parse().ok().filter(|_| development));
+    (mode, url.zip(sender))
+}
+
+/// Development mode shows everyone's mail, so it must be out of everyone else's reach.
+fn check_local(reader: &mut Reader<'_>, site_addr: SocketAddr, base_url: Option<&Url>) {
+    const WAY_OUT: &str = "Use a release build without --dev, or pass --production";
+    if !site_addr.ip().is_loopback() {
+        reader.fault(
+            "LEPTOS_SITE_ADDR",
+            &format!("development mode needs a loopback address. {WAY_OUT}"),
+        );
+    }
+    if base_url.is_some_and(|url| !is_loopback_host(url.host_str().unwrap_or_default())) {
+        reader.fault(
+            "BASE_URL",
+            &format!("development mode needs a loopback host such as localhost. {WAY_OUT}"),
+        );
+    }
+}
+
+pub(crate) fn is_loopback_host(host: &str) -> bool {
+    let ip = host.trim_matches(['[', ']']).parse::<std::net::IpAddr>();
+    host.eq_ignore_ascii_case("localhost")
+        || host.ends_with(".localhost")
+        || ip.is_ok_and(|ip| ip.is_loopback())
+}

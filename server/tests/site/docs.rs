@@ -1,0 +1,67 @@
+//! Keeps the manual in step with the code.
+
+use std::fs::{read_dir, read_to_string};
+
+use server::settings::catalogue;
+
+#[test]
+fn the_settings_reference_matches_the_code() {
+    // The manual keeps the name Postern in a project that was generated under another.
+    let neutral = |text: &str| {
+        if text.to_lowercase().replace(' ', "-").contains(server::NAME)
+            || text.to_lowercase().contains("postern")
+        {
+            "named".to_owned()
+        } else {
+            text.to_owned()
+        }
+    };
+    let manual = read_to_string("../docs/configuration.md").unwrap();
+    let rows = manual
+        .split("## ")
+        .find(|section| section.starts_with("Settings"))
+        .unwrap()
+        .lines()
+        .filter(|line| line.starts_with("| `"));
+    let documented: Vec<_> = rows
+        .map(|row| {
+            let cells: Vec<_> = row.split('|').map(str::trim).collect();
+            (
+                cells[1].trim_matches('`').to_owned(),
+                cells[2].strip_prefix('`').map(|default| neutral(default.trim_end_matches('`'))),
+            )
+        })
+        .collect();
+    let actual: Vec<_> = catalogue()
+        .into_iter()
+        .map(|setting| (setting.name.to_owned(), setting.default.as_deref().map(neutral)))
+        .collect();
+    assert_eq!(documented, actual);
+}
+
+#[test]
+fn every_test_that_the_security_page_cites_exists() {
+    let files = ["tests/site", "../end2end/tests", "../end2end/operations"]
+        .into_iter()
+        .flat_map(|folder| read_dir(folder).unwrap());
+    let tests: String =
+        files.filter_map(|file| read_to_string(file.unwrap().path()).ok()).collect();
+    let page = read_to_string("../docs/security.md").unwrap();
+    let rows = page
+        .split("## ASVS")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .filter(|line| line.starts_with("| ") && line.as_bytes()[2].is_ascii_digit());
+    let mut requirements = 0;
+    for row in rows {
+        requirements += 1;
+        for cited in row.split('|').nth(3).unwrap().split('`').skip(1).step_by(2) {
+            assert!(
+                tests.contains(&format!("fn {cited}(")) || tests.contains(&format!("\"{cited}\"")),
+                "no test is named {cited}"
+            );
+        }
+    }
+    assert_eq!(requirements, 63);
+}

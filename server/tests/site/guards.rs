@@ -1,0 +1,173 @@
+use app::request::PUBLIC_ENDPOINTS;
+
+use crate::support::*;
+
+const GUARDED_PAGES: [&str; 5] = [
+    SETTINGS,
+    "/users/settings/security",
+    "/users/settings/devices",
+    "/users/settings/data",
+    "/users/settings/data/download",
+];
+
+pub fn endpoints() -> Vec<&'static str> {
+    leptos::server_fn::axum::server_fn_paths()
+        .map(|(path, _)| path.trim_start_matches("/api/"))
+        .collect()
+}
+
+/// Calls `endpoint` as a program would, with `value` for each argument that it turns out to need.
+pub fn call(browser: &Browser, endpoint: &str, value: &str) -> Page {
+    let mut browser = browser.clone().with_header("accept", "application/json");
+    let mut names: Vec<String> = Vec::new();
+    loop {
+        let page = browser
+            .submit(endpoint, &names.iter().map(|name| (name.as_str(), value)).collect::<Vec<_>>());
+        match page.all_between("missing field `", "`").first() {
+            Some(name) if !names.iter().any(|known| known == name) => names.push(name.to_string()),
+            _ => return page,
+        }
+    }
+}
+
+fn guard_answers(browser: &Browser, endpoint: &str, words: &str) -> bool {
+    ["1", "true"]
+        .iter()
+        .map(|value| call(browser, endpoint, value))
+        .any(|page| page.status == 401 && page.body.contains(words))
+}
+
+#[test]
+fn every_server_function_is_guarded_or_listed_as_public() {
+    let site = Site::start();
+    let mut open: Vec<_> = endpoints()
+        .into_iter()
+        .filter(|endpoint| !guard_answers(&site.browser(), endpoint, MUST_LOG_IN))
+        .collect();
+    let mut listed = PUBLIC_ENDPOINTS.to_vec();
+    open.sort();
+    listed.sort();
+    assert_eq!(
+        open, listed,
+        "begin each server function with a guard, or add it to PUBLIC_ENDPOINTS"
+    );
+}
+
+#[test]
+fn every_server_function_of_the_settings_needs_recent_authentication() {
+    let site = Site::start();
+    let browser = site.logged_in(ADA);
+    site.advance(20 * MINUTE);
+    let sources = std::fs::read_dir("../app/src/pages/settings")
+        .unwrap()
+        .map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap());
+    let source: String = sources.collect();
+    let in_settings: Vec<_> = endpoints()
+        .into_iter()
+        .filter(|endpoint| source.contains(&format!("endpoint = \"{endpoint}\"")))
+        .collect();
+    assert!(in_settings.contains(&"save-password"));
+    for endpoint in in_settings {
+        assert!(guard_answers(&browser, endpoint, MUST_REAUTHENTICATE), "{endpoint}");
+    }
+}
+
+#[test]
+fn guarded_pages_send_a_stranger_to_log_in_and_let_a_user_through() {
+    let site = Site::start();
+    let mut ada = site.logged_in(ADA);
+    for path in GUARDED_PAGES {
+        site.browser().get(path).lands_on(LOG_IN).toasts(MUST_LOG_IN);
+        ada.get(path).lands_on(path);
+    }
+    ada.get(SETTINGS).says("Change email").says("Save password").says("Log out");
+}
+
+#[test]
+fn the_visitor_returns_to_the_guarded_url_exactly_and_once() {
+    let site = Site::start();
+    site.with_password(ADA);
+    let (mut browser, url) = (site.browser(), "/users/settings?tab=a%20b&next=%2F%2Fx&e=%C3%A9");
+    browser.get(url);
+    browser.log_in_with(ADA, "a wrong password");
+    browser.log_in(ADA).lands_on(url).toasts(WELCOME_BACK);
+    browser.log_in(ADA).lands_on("/");
+}
+
+#[test]
+fn a_refused_post_returns_to_its_page_and_never_to_its_endpoint() {
+    let site = Site::start();
+    let mut browser = site.with_password(ADA);
+    browser.get("/users/settings/data");
+    site.advance(21 * MINUTE);
+    browser.post("delete-account", &[("email", ADA)]).lands_on(LOG_IN).toasts(MUST_REAUTHENTICATE);
+    browser.log_in(ADA).lands_on("/users/settings/data");
+
+    let mut stranger = site.browser().with_header("referer", "");
+    stranger.post("change-email", &[("email", BOB)]).toasts(MUST_LOG_IN);
+    stranger.log_in(ADA).lands_on("/");
+}
+
+#[test]
+fn recent_authentication_lasts_twenty_minutes_whatever_the_activity() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    site.advance(19 * MINUTE);
+    browser.get(SETTINGS).lands_on(SETTINGS);
+    let mut fresh = site.logged_in(ADA);
+    site.advance(2 * MINUTE);
+    fresh.get(SETTINGS).lands_on(SETTINGS);
+    for path in GUARDED_PAGES.into_iter().rev() {
+        browser.get(path).lands_on(LOG_IN).toasts(MUST_REAUTHENTICATE);
+    }
+
+    let page = browser
+        .get(LOG_IN)
+        .says("re-authenticate")
+        .says("Log in with email")
+        .omits("Register")
+        .omits("Sign up");
+    let fields = page.all_between("<input", ">");
+    assert_eq!(
+        fields.iter().filter(|field| field.contains(ADA) && field.contains("readonly")).count(),
+        2
+    );
+    let link = link_in(&site.ask(&mut browser, ADA));
+    browser.follow(&link).lands_on(SETTINGS);
+}
+
+#[test]
+fn the_window_is_a_setting() {
+    let site = Site::with(&[("RECENT_AUTH_WINDOW", "10m")]);
+    let mut browser = site.logged_in(ADA);
+    site.advance(11 * MINUTE);
+    browser.get(SETTINGS).toasts(MUST_REAUTHENTICATE);
+}
+
+#[test]
+fn no_return_path_leaves_the_site() {
+    let site = Site::start();
+    site.with_password(ADA);
+    for hostile in [
+        "//evil.example",
+        "/\\evil.example",
+        "https://evil.example",
+        "/.//evil.example",
+        "/a/..//evil.example",
+        "/\t/evil.example",
+        "javascript:alert(1)",
+    ] {
+        for (name, value, accept) in [
+            ("x-page", hostile.to_owned(), app::reply::Envelope::MEDIA_TYPE),
+            ("referer", format!("{}{hostile}", site.url), "text/html"),
+        ] {
+            let mut browser =
+                site.browser().with_header(name, &value).with_header("accept", accept);
+            assert!(browser.submit("load-settings", &[]).status < 400);
+            browser.headers.clear();
+            let answer =
+                browser.submit("log-in-with-password", &[("email", ADA), ("password", PASSWORD)]);
+            assert_eq!(answer.header("location"), "/", "{name}: {hostile}");
+        }
+    }
+}

@@ -1,0 +1,134 @@
+use std::collections::HashMap;
+
+use accounts::rules::Mode;
+use server::settings::{NEEDED_TO_SERVE, Settings, catalogue, read_dot_env};
+
+use crate::support::*;
+
+const PRODUCTION: [(&str, &str); 4] = [
+    ("BASE_URL", "https://example.com"),
+    ("SECRET_KEY", "0123456789abcdef0123456789abcdef"),
+    ("SMTP_URL", "smtps://user:hunter2@mail.example.com"),
+    ("MAIL_FROM", "Shop, Inc. <hello@example.com>"),
+];
+
+fn read(
+    base: &[(&str, &str)],
+    changes: &[(&str, &str)],
+    development: bool,
+) -> Result<Settings, Vec<String>> {
+    let given: HashMap<_, _> = base
+        .iter()
+        .chain(changes)
+        .map(|(name, value)| (name.to_string(), value.to_string()))
+        .collect();
+    Settings::read(&given, development, NEEDED_TO_SERVE).map_err(|bad| bad.0)
+}
+
+fn named_in(result: Result<Settings, Vec<String>>) -> Vec<String> {
+    result
+        .err()
+        .unwrap_or_default()
+        .iter()
+        .map(|fault| fault.split(':').next().unwrap().to_owned())
+        .collect()
+}
+
+#[test]
+fn production_lists_all_that_is_missing() {
+    assert_eq!(named_in(read(&[], &[], false)), NEEDED_TO_SERVE);
+    assert!(read(&PRODUCTION, &[], false).is_ok());
+}
+
+#[test]
+fn every_setting_refuses_a_bad_value_by_name_without_repeating_it() {
+    for setting in catalogue() {
+        let faults =
+            read(&PRODUCTION, &[(setting.name, "hunter2\u{7}?")], false).err().unwrap_or_default();
+        assert!(
+            faults.len() == 1
+                && faults[0].starts_with(setting.name)
+                && faults[0].contains("expected"),
+            "{}: {faults:?}",
+            setting.name
+        );
+        assert!(!faults[0].contains("hunter2"));
+    }
+}
+
+#[test]
+fn settings_that_would_be_unsafe_are_refused() {
+    for (name, value) in [
+        ("BASE_URL", "https://example.com/app"),
+        ("BASE_URL", "example.com"),
+        ("SMTP_URL", "smtp://mail.example.com"),
+        ("SMTP_URL", "smtp://mail.example.com?tls=requierd"),
+        ("SMTP_URL", "smtp://mail.example.com?tls=opportunistic"),
+        ("SMTP_URL", "smtp://localhost?tsl=required"),
+        ("DATABASE_URL", "sqlite::memory:"),
+        ("DATABASE_URL", "mysql://localhost/db"),
+        ("LINK_LIFETIME", "0s"),
+        ("LINK_LIFETIME", "10"),
+    ] {
+        assert_eq!(named_in(read(&PRODUCTION, &[(name, value)], false)), [name], "{value}");
+    }
+    assert_eq!(named_in(read(&PRODUCTION, &[("SMTP_URL", "none")], false)), ["LOGIN_MODE"]);
+    assert_eq!(
+        named_in(read(&PRODUCTION, &[("LEPTOS_SITE_ADDR", "0.0.0.0:3000")], true)),
+        ["LEPTOS_SITE_ADDR", "BASE_URL"]
+    );
+    for url in [
+        "smtp://127.0.0.1:2525",
+        "smtp://[::1]",
+        "smtp://mail.example.com?tls=none",
+        "smtp://u:p%40@mail.example.com:587?tls=required",
+    ] {
+        assert!(read(&PRODUCTION, &[("SMTP_URL", url)], false).is_ok(), "{url}");
+    }
+}
+
+#[test]
+fn values_are_read_as_people_write_them() {
+    let changes = [
+        ("LOGIN_MODE", " Link_Only "),
+        ("RATE_LIMITS", "OFF"),
+        ("LINK_LIFETIME", "1H 30M"),
+        ("SESSION_LIFETIME", "2 weeks"),
+        ("TRUSTED_PROXIES", "::1,10.0.0.0/8 127.0.0.1"),
+    ];
+    let settings = read(&PRODUCTION, &changes, false).unwrap();
+    let config = &settings.accounts;
+    assert_eq!(
+        (config.mode, config.rate_limits, config.link_lifetime, config.session_lifetime),
+        (Mode::LinkOnly, false, 90 * MINUTE, 14 * DAY)
+    );
+    assert_eq!(settings.trusted_proxies.len(), 3);
+}
+
+#[test]
+fn dot_env_is_read_however_it_was_saved() {
+    let text = "# comment\n\nexport APP_NAME = Caf\u{e9} Shop # the name\nSECRET_KEY='a$b #c'\nMAIL_FROM=\"Shop\" <a@example.com>\nSMTP_URL=\"none\"\n";
+    let expected = [
+        ("APP_NAME", "Caf\u{e9} Shop"),
+        ("SECRET_KEY", "a$b #c"),
+        ("MAIL_FROM", "\"Shop\" <a@example.com>"),
+        ("SMTP_URL", "none"),
+    ];
+    let expected: HashMap<_, _> =
+        expected.map(|(name, value)| (name.to_owned(), value.to_owned())).into();
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let read =
+        |bytes: Vec<u8>| std::fs::write(&file, bytes).map(|()| read_dot_env(file.path())).unwrap();
+    for bytes in [
+        text.into(),
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        windows.into_bytes(),
+    ] {
+        assert_eq!(read(bytes).unwrap(), expected);
+    }
+    assert!(
+        read(b"A=1\nAPP_NAME=Caf\xe9".into()).unwrap_err().0[0].contains("line 2 is not UTF-8")
+    );
+    assert!(read(b"oops".into()).unwrap_err().0[0].contains("line 1 is not NAME=value"));
+}

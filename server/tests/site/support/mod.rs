@@ -1,0 +1,52 @@
+mod browser;
+mod site;
+
+pub use std::time::Duration;
+
+pub use accounts::clock::{DAY, HOUR, MINUTE};
+pub use accounts::sql;
+pub use browser::{Browser, Page};
+pub use site::{Site, address, code_in, link_in, token_in};
+
+pub const ADA: &str = "ada@example.com";
+pub const BOB: &str = "bob@example.com";
+pub const PASSWORD: &str = "plum kettle orbit 41";
+pub const OTHER_PASSWORD: &str = "walrus ladder mint 73";
+
+pub const LOG_IN: &str = "/users/log-in";
+pub const SETTINGS: &str = "/users/settings";
+
+pub const BAD_LINK: &str = "The link is invalid or it has expired.";
+pub const BAD_PASSWORD: &str = "Invalid email or password.";
+pub const MUST_LOG_IN: &str = "You must log in to access this page.";
+pub const MUST_REAUTHENTICATE: &str = "You must re-authenticate to access this page.";
+pub const WELCOME_BACK: &str = "Welcome back!";
+pub const CONFIRMED: &str = "Account confirmed successfully.";
+
+/// Runs `work` on each item in a thread of its own, all let go at the same moment.
+pub fn at_once<I: Send, T: Send>(items: Vec<I>, work: impl Fn(I) -> T + Sync) -> Vec<T> {
+    let start = std::sync::Barrier::new(items.len());
+    std::thread::scope(|scope| {
+        let run = |item| {
+            scope.spawn(|| {
+                start.wait();
+                work(item)
+            })
+        };
+        let threads: Vec<_> = items.into_iter().map(run).collect();
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+    })
+}
+
+pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
+    let started = std::time::Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < MINUTE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(3));
+    }
+}
+
+/// The bytes behind a token as it is written in a link or a cookie.
+pub fn raw_bytes(token: &str) -> Vec<u8> {
+    base64::Engine::decode(&base64::engine::general_purpose::URL_SAFE_NO_PAD, token).unwrap()
+}
