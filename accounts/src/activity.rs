@@ -16,6 +16,7 @@ pub enum Event {
     LoggedIn,
     WrongPassword,
     WrongSecondStep,
+    SecondStepBlocked,
     PasswordSaved,
     EmailChanged,
     EmailChangeUndone,
@@ -47,6 +48,7 @@ impl Activity {
             Event::LoggedIn => "Logged in with",
             Event::WrongPassword => "Failed log-in: wrong password",
             Event::WrongSecondStep => "Failed log-in: wrong code at the second step",
+            Event::SecondStepBlocked => "Log-in blocked: too many wrong codes at the second step",
             Event::PasswordSaved => "Password changed",
             Event::EmailChanged => "Email changed to",
             Event::EmailChangeUndone => "Email change undone, back to",
@@ -66,7 +68,10 @@ impl Activity {
     }
 
     pub fn is_failure(&self) -> bool {
-        matches!(self.event, Event::WrongPassword | Event::WrongSecondStep)
+        matches!(
+            self.event,
+            Event::WrongPassword | Event::WrongSecondStep | Event::SecondStepBlocked
+        )
     }
 }
 

@@ -8,6 +8,8 @@ use totp_rs::{Builder, Totp};
 
 use crate::activity::Event;
 use crate::db::Tx;
+use crate::log_in::DOUBLE_CLICK_WINDOW;
+use crate::revoke::Revoke;
 use crate::token::normalise_code;
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
 
@@ -110,7 +112,13 @@ impl Accounts {
             ))
             .await?;
         if activated == 0 {
-            return Err(Error::refused("No authenticator app is being set up in this browser."));
+            // After a double click the browser has thrown the first codes away, so it gets others.
+            let since = self.now() - DOUBLE_CLICK_WINDOW;
+            if !tx.exists(sql!("SELECT 1 FROM authenticators WHERE user_id = $1 AND login_id = $2 AND activated_at > $3", user.id, scope.login.id, since)).await? {
+                return Err(Error::refused("No authenticator app is being set up in this browser."));
+            }
+            let codes = self.issue_recovery_codes(&mut tx, &user).await?;
+            return tx.commit().await.map(|()| codes);
         }
         if !self.spend_authenticator_code(&mut tx, user.id, code).await? {
             return Err(Error::field(
@@ -151,7 +159,7 @@ impl Accounts {
         tx.execute(sql!("DELETE FROM authenticators WHERE user_id = $1", user.id)).await?;
         tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
         if was_on {
-            self.revoke(tx, user, crate::revoke::Revoke::HalfWayIn).await?;
+            self.revoke(tx, user, Revoke::HalfWayIn).await?;
             self.record(tx, user, Event::AuthenticatorOff, None, client).await?;
         }
         Ok(was_on)

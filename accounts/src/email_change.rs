@@ -35,7 +35,7 @@ impl Accounts {
             return Err(Error::field("email", "Email did not change."));
         }
         self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;
-        self.count(Limit::CHANGES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
+        self.count(Limit::EMAIL_CHANGES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
 
         let (mut tx, user) = self.begin_as(scope).await?;
         if !self.config.mode.has_mail() {
@@ -79,9 +79,7 @@ impl Accounts {
             return Ok(None);
         }
         let email = EmailAddress::parse(&mail.email)?;
-        if self.is_taken(tx, &email, user.id).await? {
-            return Ok(Some(wording::address_in_use(&self.config, email)));
-        }
+
         let grant = Grant {
             user_id: user.id,
             context: &context(&user),
@@ -90,6 +88,10 @@ impl Accounts {
             lifetime: self.config.email_change_lifetime,
         };
         let link = self.mint_link(tx, "/users/settings/confirm-email", &grant).await?;
+        // The link is recorded even if it is never sent, or the asker's data would show which.
+        if self.is_taken(tx, &email, user.id).await? {
+            return Ok(Some(wording::address_in_use(&self.config, email)));
+        }
         Ok(Some(wording::confirm_email(&self.config, email, link)))
     }
 

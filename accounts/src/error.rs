@@ -52,5 +52,6 @@ impl Error {
 
 fn rounded_up(wait: Duration) -> Duration {
     let seconds = wait.as_secs() + u64::from(wait.subsec_nanos() > 0);
-    Duration::from_secs(if seconds > 60 { seconds.next_multiple_of(60) } else { seconds })
+    let unit = [3600, 60].into_iter().find(|&unit| seconds > unit).unwrap_or(1);
+    Duration::from_secs(seconds.next_multiple_of(unit))
 }

@@ -21,9 +21,12 @@ pub struct Limit {
 impl Limit {
     pub const LOGIN_MAIL_PER_ADDRESS: Self = Self::new("login-mail", 5, 10);
     pub const CHANGE_MAIL_PER_ADDRESS: Self = Self::new("change-mail", 5, 10);
-    pub const CHANGES_PER_ACCOUNT: Self = Self::new("changes", 20, 10);
+    pub const EMAIL_CHANGES_PER_ACCOUNT: Self = Self::new("email-changes", 20, 10);
+    pub const NEW_PASSWORDS_PER_ACCOUNT: Self = Self::new("new-passwords", 30, 10);
     pub const PASSWORDS_PER_ACCOUNT: Self = Self::new("passwords", 10, 15);
     pub const SECOND_STEPS_PER_ACCOUNT: Self = Self::new("second-steps", 10, 15);
+    pub const SECOND_STEPS_PER_DAY: Self = Self::new("daily-second-steps", 30, 24 * 60);
+    pub const WARNINGS_PER_ACCOUNT: Self = Self::new("warnings", 1, 24 * 60);
     pub const MAIL_PER_CLIENT: Self = Self::new("client-mail", 100, 10);
     pub const GUESSES_PER_CLIENT: Self = Self::new("client-guesses", 100, 10);
     pub const SESSIONS_PER_CLIENT: Self = Self::new("client-sessions", 2_000, 10);
@@ -104,18 +107,25 @@ impl Accounts {
         Ok((hits > limit.max).then(|| now.until(closes)))
     }
 
-    /// Whether this browser has logged in to the account before. Such browsers are counted apart,
-    /// so that a stranger's guesses cannot lock them out.
-    pub(crate) async fn is_known_browser(&self, email_key: &str, client: &Client) -> Result<bool> {
-        self.db
-            .exists(sql!(
-                "SELECT 1 FROM known_browsers k JOIN users u ON u.id = k.user_id
-                 WHERE u.email_key = $1 AND k.browser = $2 AND k.expires_at > $3",
-                email_key,
-                client.browser.digest(),
-                self.now(),
-            ))
-            .await
+    /// If this browser has logged in to the account before, a subject under which to count it
+    /// apart, so that nobody else's guesses can lock it out.
+    pub(crate) async fn known_browser(
+        &self,
+        email_key: &str,
+        client: &Client,
+    ) -> Result<Option<String>> {
+        let is_known = self.config.rate_limits
+            && self
+                .db
+                .exists(sql!(
+                    "SELECT 1 FROM known_browsers k JOIN users u ON u.id = k.user_id
+                     WHERE u.email_key = $1 AND k.browser = $2 AND k.expires_at > $3",
+                    email_key,
+                    client.browser.digest(),
+                    self.now(),
+                ))
+                .await?;
+        Ok(is_known.then(|| format!("{email_key} {}", client.browser.reveal())))
     }
 
     fn slot(&self, subject: &str) -> i64 {

@@ -9,11 +9,11 @@ use crate::db::Tx;
 use crate::revoke::Revoke;
 use crate::token::Digest;
 use crate::two_step::SECOND_STEP_LIFETIME;
-use crate::{Accounts, Client, Error, Result, Time, Token, User, authenticator, sql, user};
+use crate::{Accounts, Client, Result, Time, Token, User, authenticator, sql, user};
 
 /// How long a browser counts as one that has logged in before.
 pub const KNOWN_BROWSER_LIFETIME: Duration = DAY.saturating_mul(365);
-const DOUBLE_CLICK_WINDOW: Duration = Duration::from_secs(5);
+pub(crate) const DOUBLE_CLICK_WINDOW: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
 #[sqlx(type_name = "text", rename_all = "kebab-case")]
@@ -75,11 +75,16 @@ pub enum Entry {
     SecondStepDue,
 }
 
+#[derive(Clone, Debug)]
+pub struct LoginCookie {
+    pub token: Token,
+    /// With `None` it ends with the browser.
+    pub lifetime: Option<Duration>,
+}
+
 #[derive(Debug)]
 pub struct LoggedIn {
-    pub token: Token,
-    /// How long the cookie should last. With `None` it ends with the browser.
-    pub remember_for: Option<Duration>,
+    pub cookie: LoginCookie,
     /// This log-in confirmed the account.
     pub confirmed: bool,
     /// The site logs people in by password, and this visitor came in without one.
@@ -162,8 +167,7 @@ impl Accounts {
         metrics::counter!("logins_total", "method" => format!("{:?}", proof.method).to_lowercase())
             .increment(1);
         Ok(LoggedIn {
-            token,
-            remember_for: proof.remember.then(|| now.until(ends)),
+            cookie: LoginCookie { token, lifetime: proof.remember.then(|| now.until(ends)) },
             confirmed,
             should_set_password: self.comes_for_password(proof.method) && !chose_password,
             repeated: false,
@@ -224,8 +228,7 @@ impl Accounts {
         let confirmed = user.confirmed_at == Some(authenticated_at);
         let chose_password = confirmed && !user.established && user.has_password();
         Ok(Some(Entry::LoggedIn(LoggedIn {
-            token,
-            remember_for: remember.then(|| now.until(ends)),
+            cookie: LoginCookie { token, lifetime: remember.then(|| now.until(ends)) },
             confirmed,
             should_set_password: self.comes_for_password(method) && !chose_password,
             repeated: true,
@@ -241,23 +244,6 @@ impl Accounts {
             ))
             .await?;
         Ok(())
-    }
-
-    /// Gives a log-in a new cookie value, and ends the old one.
-    pub(crate) async fn rotate_login(
-        &self,
-        tx: &mut Tx,
-        login_id: i64,
-    ) -> Result<(Token, Option<Duration>)> {
-        let token = Token::random();
-        let (remember, ends): (bool, Time) = tx
-            .optional(sql!(
-                "UPDATE users_tokens SET token = $2, proof = NULL WHERE id = $1 RETURNING remember, expires_at",
-                login_id, token.digest(),
-            ))
-            .await?
-            .ok_or(Error::NotLoggedIn)?;
-        Ok((token, remember.then(|| self.now().until(ends))))
     }
 }
 

@@ -43,10 +43,15 @@ impl Accounts {
             return Err(taken());
         }
         if mode.has_mail() {
-            self.open_login_request(&mut tx, &email, true, hashed_password.as_ref(), client)
-                .await?;
-            tx.commit().await?;
-            return Ok(Registered::Mailed(email));
+            let opened = self
+                .open_login_request(&mut tx, &email, true, hashed_password.as_ref(), client)
+                .await;
+            // Over the limit the account is still made. Otherwise a stranger could use up an unknown
+            // address's mails for ever, and its owner would get none of them.
+            if matches!(opened, Ok(()) | Err(Error::TooManyAttempts(_))) {
+                tx.commit().await?;
+            }
+            return opened.map(|()| Registered::Mailed(email));
         }
         let user = user::lock_by_email(&mut tx, &email).await?.ok_or_else(taken)?;
         self.enter(tx, &user, Proof::new(Method::Password, false), client)

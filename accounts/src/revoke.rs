@@ -56,6 +56,15 @@ impl Accounts {
             half_way_in,
         ))
         .await?;
+        if logins {
+            // Each known browser has guesses of its own, so a thief must not keep a stock of them.
+            tx.execute(sql!(
+                "DELETE FROM known_browsers WHERE user_id = $1 AND browser NOT IN
+                     (SELECT browser FROM known_browsers WHERE user_id = $1 ORDER BY expires_at DESC LIMIT 5)",
+                user.id,
+            ))
+            .await?;
+        }
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use crate::clock::MINUTE;
+use crate::token::Digest;
 use crate::{Accounts, Client, Result, Time, Token, User, sql};
 
 /// A log-in's last use is written at most this often.
@@ -21,6 +22,7 @@ pub struct Scope {
 pub struct Login {
     #[sqlx(rename = "login_id")]
     pub id: i64,
+    pub(crate) token: Digest,
     pub authenticated_at: Time,
     pub remember: bool,
     pub started_at: Time,
@@ -33,7 +35,7 @@ impl Accounts {
         let scope: Option<Scope> = self
             .db
             .optional(sql!(
-                "SELECT u.*, t.id AS login_id, t.authenticated_at, t.remember,
+                "SELECT u.*, t.id AS login_id, t.token, t.authenticated_at, t.remember,
                      t.inserted_at AS started_at, t.last_used_at
                  FROM users_tokens t JOIN users u ON u.id = t.user_id
                  WHERE t.token = $1 AND t.context = 'session' AND t.expires_at > $2
@@ -56,16 +58,15 @@ impl Accounts {
         }
         let ends = self.login_ends(login.started_at, now);
         // An update, so that a slow request cannot bring back a log-in that has ended.
-        let extended = self
-            .db
-            .execute(sql!(
-                "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4 WHERE id = $1",
-                login.id,
-                now,
-                ends,
+        let extended =
+            self.db
+                .execute(sql!(
+                "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4, proof = NULL
+                 WHERE token = $1",
+                login.token, now, ends,
                 client.ip.to_string(),
             ))
-            .await?;
+                .await?;
         Ok((extended == 1).then(|| now.until(ends)))
     }
 

@@ -55,6 +55,12 @@ impl Digest {
     }
 }
 
+impl fmt::Debug for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Digest(..)")
+    }
+}
+
 /// A link or code to be recorded.
 pub(crate) struct Grant<'a> {
     pub user_id: i64,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::activity::Event;
 use crate::clock::MINUTE;
-use crate::limits::Limit;
+use crate::limits::{Guess, Limit};
 use crate::log_in::{Entry, Method, Proof};
 use crate::token::{self, Digest, normalise_code};
 use crate::{Accounts, Client, Error, Result, recovery_codes, sql, user};
@@ -39,16 +39,7 @@ impl Accounts {
         if code.trim().is_empty() {
             return Err(Error::field("code", "Code can't be blank."));
         }
-        // Someone who has only the password must not use up the guesses of the owner, who can
-        // come by mail or from a browser that has logged in before.
-        let way = match pending.proof.method {
-            _ if self.is_known_browser(&pending.email_key, client).await? => "known",
-            Method::Password => "password",
-            _ => "mail",
-        };
-        let guess = self
-            .guess(&[(Limit::SECOND_STEPS_PER_ACCOUNT, &format!("{way} {}", pending.user_id))])
-            .await?;
+        let guess = self.count_guess(&pending, client).await?;
 
         let mut tx = self.db.begin().await?;
         let user = user::lock_enabled(&mut tx, pending.user_id).await?.ok_or_else(expired)?;
@@ -70,6 +61,32 @@ impl Accounts {
             .await?;
         self.forgive(guess).await?;
         Ok(Entry::LoggedIn(logged_in))
+    }
+
+    async fn count_guess(&self, pending: &Pending, client: &Client) -> Result<Guess> {
+        // Someone who has only the password must not use up the guesses of the owner, who can
+        // come by mail or from a browser that has logged in before.
+        let way = if pending.proof.method == Method::Password { "password" } else { "mail" };
+        let known = self.known_browser(&pending.email_key, client).await?;
+        let subject = known.unwrap_or_else(|| format!("{way} {}", pending.user_id));
+        let guess = self
+            .guess(&[
+                (Limit::SECOND_STEPS_PER_ACCOUNT, &subject),
+                (Limit::SECOND_STEPS_PER_DAY, &subject),
+            ])
+            .await;
+
+        // Whoever is guessing has a first factor, which the owner needs to know.
+        if matches!(guess, Err(Error::TooManyAttempts(_))) {
+            let mut tx = self.db.begin().await?;
+            let user = user::lock_enabled(&mut tx, pending.user_id).await?.ok_or_else(expired)?;
+            if self.hit(&mut tx, Limit::WARNINGS_PER_ACCOUNT, &user.id.to_string()).await?.is_none()
+            {
+                self.record(&mut tx, &user, Event::SecondStepBlocked, None, Some(client)).await?;
+                tx.commit().await?;
+            }
+        }
+        guess
     }
 
     async fn pending(&self, client: &Client) -> Result<Option<Pending>> {

@@ -57,7 +57,10 @@ impl Accounts {
     pub async fn begin_as(&self, scope: &Scope) -> Result<(Tx, User)> {
         let mut tx = self.db.begin().await?;
         let user = lock_enabled(&mut tx, scope.user.id).await?.ok_or(Error::NotLoggedIn)?;
-        if !tx.exists(sql!("SELECT 1 FROM users_tokens WHERE id = $1", scope.login.id)).await? {
+        if !tx
+            .exists(sql!("SELECT 1 FROM users_tokens WHERE token = $1", scope.login.token))
+            .await?
+        {
             return Err(Error::NotLoggedIn);
         }
         Ok((tx, user))

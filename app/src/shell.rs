@@ -32,7 +32,8 @@ pub fn error_page(
     heading: &'static str,
     message: &str,
 ) -> String {
-    let title = view! { <title>{format!("{heading} · {site_name}")}</title> };
+    let title =
+        view! { <title inner_html=escape_title(&format!("{heading} · {site_name}"))></title> };
     let body = view! {
         <header class="header">
             <Brand name=site_name.to_owned() />
@@ -63,4 +64,9 @@ fn document<H: IntoView + 'static, B: IntoView + 'static>(
             <body>{body}</body>
         </html>
     }
+}
+
+/// On the server, leptos_meta writes a title into the document as it is given.
+pub(crate) fn escape_title(title: &str) -> String {
+    title.replace('&', "&amp;").replace('<', "&lt;")
 }

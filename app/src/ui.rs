@@ -10,7 +10,7 @@ use leptos_router::hooks::{use_location, use_navigate};
 use serde::{Deserialize, Serialize};
 
 use crate::browser;
-use crate::reply::{Next, Refill, Refusal, Toast};
+use crate::reply::{Next, Refill, Refusal, Reply, Toast};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Site {
@@ -129,12 +129,30 @@ impl Ui {
         }
     }
 
+    /// Waits for the answer to something that the visitor pressed, and follows or shows it. If they
+    /// have moved to another page meanwhile, they stay there.
+    pub async fn act(self, action: impl Future<Output = Reply>) {
+        let page = || window().location().pathname().ok();
+        let pressed_on = page();
+        self.toast.set(None);
+        match action.await {
+            Ok(next) if page() == pressed_on => self.follow(next, false).await,
+            Ok(next) => {
+                self.toast.set(next.toast);
+                self.reload_page(Cause::Background).await;
+            }
+            Err(refusal) if page() == pressed_on => self.report(refusal).await,
+            Err(refusal) => self.toast.set(Some(Toast::error(refusal.message()))),
+        }
+    }
+
     /// Shows or follows a refusal.
     pub async fn report(self, refusal: Refusal) {
         match refusal {
             Refusal::Redirect(next) | Refusal::Unauthenticated(next) => {
                 self.follow(next, true).await
             }
+            Refusal::Invalid(errors) if errors.is_empty() => {}
             refusal => self.toast.set(Some(Toast::error(refusal.message()))),
         }
     }

@@ -80,7 +80,7 @@ impl Accounts {
         let order = check(path, options, note)?;
         let mut sheet = Sheet::open(path, options)?;
         let mut imported = Imported::default();
-        let mut tx = self.db.begin().await?;
+        let mut tx = if options.dry_run { None } else { Some(self.db.begin().await?) };
         loop {
             let batch: Result<Vec<NewUser>, String> =
                 sheet.by_ref().take(BATCH).map(NewUser::parse).collect();
@@ -90,25 +90,30 @@ impl Accounts {
             if batch.is_empty() {
                 break;
             }
-            let taken = self.taken_among(&mut tx, &batch).await?;
+            let taken = self.taken_among(tx.as_mut(), &batch).await?;
             for user in batch.extract_if(.., |user| taken.contains(user.email.key())) {
                 imported.skipped += 1;
                 note(Note::Skipped { line: user.line, email: user.email.to_string() });
             }
-            if !options.dry_run && !batch.is_empty() {
-                self.insert_users(&mut tx, &batch, order).await?;
-            }
-            imported.added += batch.len() as u64;
+            let added = match &mut tx {
+                Some(tx) if !batch.is_empty() => self.insert_users(tx, &batch, order).await?,
+                _ => batch.len() as u64,
+            };
+            // The difference is whoever registered in the last instant.
+            imported.skipped += batch.len() as u64 - added;
+            imported.added += added;
             if (imported.added + imported.skipped).is_multiple_of(PROGRESS_EVERY) {
                 note(Note::Written(imported.added + imported.skipped));
             }
         }
-        tx.commit().await?;
+        if let Some(tx) = tx {
+            tx.commit().await?;
+        }
         Ok(imported)
     }
 
     /// The addresses that have an account, or are held for one.
-    async fn taken_among(&self, tx: &mut Tx, batch: &[NewUser]) -> Result<HashSet<String>> {
+    async fn taken_among(&self, tx: Option<&mut Tx>, batch: &[NewUser]) -> Result<HashSet<String>> {
         let (now, keys): (Time, Vec<&str>) =
             (self.now(), batch.iter().map(|user| user.email.key()).collect());
         let mut values: Vec<&dyn Param> = vec![&now];
@@ -121,11 +126,15 @@ impl Accounts {
             "SELECT old_email_key FROM email_changes WHERE expires_at > $1 AND old_email_key IN ({marks})
              UNION ALL SELECT email_key FROM users WHERE email_key IN ({marks})"
         );
-        let taken: Vec<(String,)> = tx.all(Query::assembled(statement, &values)).await?;
+        let query = Query::assembled(statement, &values);
+        let taken: Vec<(String,)> = match tx {
+            Some(tx) => tx.all(query).await?,
+            None => self.db.all(query).await?,
+        };
         Ok(taken.into_iter().map(|(key,)| key).collect())
     }
 
-    async fn insert_users(&self, tx: &mut Tx, batch: &[NewUser], order: DateOrder) -> Result<()> {
+    async fn insert_users(&self, tx: &mut Tx, batch: &[NewUser], order: DateOrder) -> Result<u64> {
         let now = self.now();
         let mut rows: Vec<(&str, &str, &Option<String>, Option<Time>)> = Vec::new();
         for user in batch {
@@ -140,11 +149,11 @@ impl Accounts {
             values.extend([email as &dyn Param, key, hash, confirmed_at]);
         }
         let statement = format!(
-            "INSERT INTO users (inserted_at, updated_at, established, email, email_key, hashed_password, confirmed_at) VALUES {}",
+            "INSERT INTO users (inserted_at, updated_at, established, email, email_key, hashed_password, confirmed_at)
+             VALUES {} ON CONFLICT (email_key) DO NOTHING",
             tuples.join(",")
         );
-        tx.execute(Query::assembled(statement, &values)).await?;
-        Ok(())
+        tx.execute(Query::assembled(statement, &values)).await
     }
 }
 

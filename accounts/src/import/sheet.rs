@@ -159,16 +159,30 @@ impl Header {
                 }
             };
             let Some(email) = column(&["email", "emailaddress"])? else { continue };
-            let hashed_password = column(&["hashedpassword", "passwordhash", "encryptedpassword"])?;
-            if hashed_password.is_none() && names.iter().any(|name| name == "password") {
-                return Err("there is a column \"password\" but none named \"hashed_password\". Rename it if it holds hashes, and remove it if not.".to_owned());
+            let hashed_password =
+                column(&["hashedpassword", "passwordhash", "passworddigest", "encryptedpassword"])?;
+            let confirmed_at = column(&["confirmedat"])?;
+            // A second run skips existing accounts, so could not make up for a column that was missed.
+            for (found, stem, name) in [
+                (hashed_password, "password", "hashed_password"),
+                (hashed_password, "hash", "hashed_password"),
+                (confirmed_at, "confirm", "confirmed_at"),
+            ] {
+                if let (None, Some(index)) =
+                    (found, names.iter().position(|name| name.contains(stem)))
+                {
+                    return Err(format!(
+                        "column {} may be meant as \"{name}\". Rename it if so, and remove it if not.",
+                        index + 1
+                    ));
+                }
             }
             return Ok(Some(Self {
                 separator,
                 width: names.len(),
                 email,
                 hashed_password,
-                confirmed_at: column(&["confirmedat"])?,
+                confirmed_at,
             }));
         }
         Ok(None)

@@ -4,13 +4,15 @@ mod letter;
 mod mailbox;
 mod queue;
 mod smtp;
+mod smtp_url;
 pub(crate) mod wording;
 mod worker;
 
 pub use letter::{Letter, Mail};
 pub use mailbox::Mailbox;
 pub use queue::{Intent, Queued};
-pub use smtp::{Relay, Sender, SmtpUrl};
+pub use smtp::Relay;
+pub use smtp_url::{Sender, SmtpUrl};
 pub use wording::test as test_letter;
 
 /// Where mail goes.

@@ -1,149 +1,113 @@
 //! Delivery to a relay, and its faults in plain words.
 
-use std::net::IpAddr;
-use std::str::FromStr;
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
+use lettre::Message;
 use lettre::address::Envelope;
 use lettre::message::{Mailbox, MultiPart};
-use lettre::transport::smtp::authentication::Credentials;
-use lettre::transport::smtp::client::{Tls, TlsParameters};
-use lettre::transport::smtp::{self, PoolConfig};
-use lettre::{AsyncSmtpTransport, AsyncTransport, Message, Tokio1Executor};
-use url::Url;
+use lettre::transport::smtp;
+use lettre::transport::smtp::authentication::DEFAULT_MECHANISMS;
+use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
+use lettre::transport::smtp::extension::ClientId;
 
+use super::smtp_url::{Encryption, Sender, SmtpUrl};
 use super::{DeliveryError, Mail};
+use crate::Token;
 use crate::rules::is_invisible;
-use crate::{EmailAddress, Token};
 
 /// For one whole send. lettre's own time-out covers only the connection.
 const TIMEOUT: Duration = Duration::from_secs(20);
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Encryption {
-    Tls,
-    StartTls,
-    None,
-}
-
-/// A relay's address and credentials. Read here, because lettre takes a misspelt `tls` to mean none.
-#[derive(Clone)]
-pub struct SmtpUrl {
-    host: String,
-    port: u16,
-    encryption: Encryption,
-    credentials: Option<Credentials>,
-}
-
-impl FromStr for SmtpUrl {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        const EXPECTED: &str = "expected smtps://USER:PASSWORD@HOST, smtp://USER:PASSWORD@HOST?tls=required or none, \
-                                with any punctuation in USER and PASSWORD percent-encoded";
-        let url = Url::parse(text).map_err(|_| EXPECTED)?;
-        let host = url
-            .host_str()
-            .filter(|host| !host.is_empty())
-            .ok_or(EXPECTED)?
-            .trim_matches(['[', ']'])
-            .to_lowercase();
-        if !matches!(url.path(), "" | "/") || url.fragment().is_some() {
-            return Err(EXPECTED.to_owned());
-        }
-        let is_loopback =
-            host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
-        let (encryption, port) = match (url.scheme(), url.query()) {
-            ("smtps", None | Some("tls=required")) => (Encryption::Tls, 465),
-            ("smtp", Some("tls=required")) => (Encryption::StartTls, 587),
-            ("smtp", Some("tls=none")) => (Encryption::None, 25),
-            ("smtp", None) if is_loopback => (Encryption::None, 25),
-            ("smtp", None) => return Err(
-                "this would send mail unencrypted; add ?tls=required, or ?tls=none if you mean it"
-                    .to_owned(),
-            ),
-            ("smtp" | "smtps", Some(_)) => {
-                return Err(
-                    "the only parameter is tls=required or, with smtp://, tls=none".to_owned()
-                );
-            }
-            _ => return Err(EXPECTED.to_owned()),
-        };
-        let decode = |part: &str| {
-            percent_encoding::percent_decode_str(part).decode_utf8_lossy().into_owned()
-        };
-        let credentials = match (url.username(), url.password()) {
-            ("", None) => None,
-            (user, Some(password)) => Some(Credentials::new(decode(user), decode(password))),
-            (_, None) => return Err("there is a user name but no password".to_owned()),
-        };
-        Ok(Self { host, port: url.port().unwrap_or(port), encryption, credentials })
-    }
-}
-
-/// The From address: `hello@example.com`, or `Example <hello@example.com>`.
-#[derive(Clone, Debug)]
-pub struct Sender(Mailbox);
-
-impl FromStr for Sender {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        const EXPECTED: &str = "expected hello@example.com or \"Example <hello@example.com>\"";
-        let (name, address) =
-            text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')).unwrap_or(("", text));
-        let address = EmailAddress::parse(address).map_err(|_| EXPECTED)?;
-        if name.contains(is_invisible) {
-            return Err(EXPECTED.to_owned());
-        }
-        let name = Some(name.trim().trim_matches('"').to_owned()).filter(|name| !name.is_empty());
-        Ok(Self(Mailbox::new(name, address.for_delivery())))
-    }
-}
+/// After this long a firewall may have dropped an idle connection without a word.
+const MAX_IDLE: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
-pub struct Relay {
-    transport: AsyncSmtpTransport<Tokio1Executor>,
+pub struct Relay(Arc<Shared>);
+
+struct Shared {
+    url: SmtpUrl,
+    tls: Option<TlsParameters>,
     from: Mailbox,
-    address: String,
+    /// Connections whose last send succeeded. lettre's own pool would also take back one that timed
+    /// out in mid-conversation, and the next mail would hang on it.
+    idle: Mutex<Vec<(Instant, AsyncSmtpConnection)>>,
 }
 
 impl Relay {
     /// A sender without a name of its own gets `site_name`.
     pub fn new(url: &SmtpUrl, Sender(mut from): Sender, site_name: &str) -> Result<Self, String> {
         from.name.get_or_insert_with(|| site_name.to_owned());
-        let parameters = || TlsParameters::new(url.host.clone()).map_err(|error| error.to_string());
-        let mut builder = AsyncSmtpTransport::<Tokio1Executor>::builder_dangerous(&url.host)
-            .port(url.port)
-            .pool_config(PoolConfig::new().max_size(16).idle_timeout(Duration::from_secs(10)))
-            .tls(match url.encryption {
-                Encryption::Tls => Tls::Wrapper(parameters()?),
-                Encryption::StartTls => Tls::Required(parameters()?),
-                Encryption::None => Tls::None,
-            });
-        if let Some(credentials) = &url.credentials {
-            builder = builder.credentials(credentials.clone());
-        }
-        Ok(Self { transport: builder.build(), from, address: format!("{}:{}", url.host, url.port) })
+        let tls =
+            (url.encryption != Encryption::None).then(|| TlsParameters::new(url.host.clone()));
+        let tls = tls.transpose().map_err(|error| error.to_string())?;
+        Ok(Self(Arc::new(Shared { url: url.clone(), tls, from, idle: Mutex::default() })))
     }
 
     pub async fn send(&self, mail: Mail) -> Result<(), DeliveryError> {
-        let message = self.message(mail).map_err(|error| DeliveryError {
+        let message = self.0.message(mail).map_err(|error| DeliveryError {
             reason: format!("The message could not be built: {error}."),
             is_final: true,
         })?;
-        match tokio::time::timeout(TIMEOUT, self.transport.send(message)).await {
-            Ok(sent) => sent.map(drop).map_err(|error| self.explain(&error)),
+        match tokio::time::timeout(TIMEOUT, self.0.transmit(message)).await {
+            Ok(sent) => sent.map_err(|error| self.0.explain(&error)),
             Err(_) => Err(DeliveryError {
                 reason: format!(
                     "The relay at {} did not answer within {} seconds. Check for a firewall, and that \
                      a port that expects TLS (usually 465) is given as smtps://.",
-                    self.address,
+                    self.0.address(),
                     TIMEOUT.as_secs()
                 ),
                 is_final: false,
             }),
         }
+    }
+}
+
+impl Shared {
+    async fn transmit(&self, message: Message) -> Result<(), smtp::Error> {
+        let mut connection = match self.reuse().await {
+            Some(connection) => connection,
+            None => self.connect().await?,
+        };
+        connection.send(message.envelope(), &message.formatted()).await?;
+        self.idle().push((Instant::now(), connection));
+        Ok(())
+    }
+
+    async fn reuse(&self) -> Option<AsyncSmtpConnection> {
+        self.idle().retain(|(since, _)| since.elapsed() < MAX_IDLE);
+        let (_, mut connection) = self.idle().pop()?;
+        connection.test_connected().await.then_some(connection)
+    }
+
+    async fn connect(&self) -> Result<AsyncSmtpConnection, smtp::Error> {
+        let (url, name) = (&self.url, ClientId::default());
+        let tls_for =
+            |encryption: Encryption| self.tls.clone().filter(|_| url.encryption == encryption);
+        let address = (url.host.as_str(), url.port);
+        let mut connection = AsyncSmtpConnection::connect_tokio1(
+            address,
+            None,
+            &name,
+            tls_for(Encryption::Tls),
+            None,
+        )
+        .await?;
+        if let Some(tls) = tls_for(Encryption::StartTls) {
+            connection.starttls(tls, &name).await?;
+        }
+        if let Some(credentials) = &url.credentials {
+            connection.auth(DEFAULT_MECHANISMS, credentials).await?;
+        }
+        Ok(connection)
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<(Instant, AsyncSmtpConnection)>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn address(&self) -> String {
+        format!("{}:{}", self.url.host, self.url.port)
     }
 
     fn message(&self, mail: Mail) -> Result<Message, lettre::error::Error> {
@@ -167,12 +131,13 @@ impl Relay {
             error.to_string().chars().filter(|&c| !is_invisible(c)).take(300).collect();
         let says = |words: &str| detail.to_lowercase().contains(&words.to_lowercase());
         let code: Option<u16> = error.status().map(Into::into);
+        let enhanced_code = detail.split_once("): ").and_then(|(_, reply)| reply.split(' ').next());
         let (fault, is_final) = match code {
             Some(530 | 534 | 535 | 538) => {
                 ("refused the log-in. Check the user name and password in SMTP_URL", false)
             }
             // Status 5.1.7, 5.1.8 and 5.7.x are about the sender or policy, which the operator can mend.
-            Some(550 | 551 | 553) if says("5.1.1") || says("5.1.2") || says("5.1.3") => {
+            Some(550 | 551 | 553) if matches!(enhanced_code, Some("5.1.1" | "5.1.2" | "5.1.3")) => {
                 ("refused the recipient", true)
             }
             Some(500..) => {
@@ -198,7 +163,7 @@ impl Relay {
             None => ("could not be reached. Check the host and port in SMTP_URL", false),
         };
         DeliveryError {
-            reason: format!("The relay at {} {fault} ({detail}).", self.address),
+            reason: format!("The relay at {} {fault} ({detail}).", self.address()),
             is_final,
         }
     }

@@ -123,6 +123,7 @@ pub fn address_held(config: &Config, to: EmailAddress, until: Time) -> Letter {
 pub fn notice_of(event: Event) -> Option<&'static str> {
     Some(match event {
         Event::PasswordSaved => "Your password was changed",
+        Event::SecondStepBlocked => "Too many wrong codes were tried at the second step",
         Event::EmailChangeUndone => "The email change was undone",
         Event::PasskeyAdded => "A passkey was added",
         Event::PasskeyRemoved => "A passkey was removed",
@@ -146,7 +147,7 @@ pub fn notice(config: &Config, to: EmailAddress, what: &str, at: Time) -> Letter
         ..plain(
             to,
             format!("{site}: {what}"),
-            format!("{what} on your {site} account on {at}."),
+            format!("{what} for your {site} account, on {at}."),
             closing,
         )
     }

@@ -1,10 +1,9 @@
-//! Setting a password, and logging in with one.
+//! Logging in with a password.
 
+mod choose;
 mod common;
 mod hasher;
 mod scheme;
-
-use std::time::Duration;
 
 pub(crate) use hasher::Hasher;
 pub(crate) use scheme::Scheme;
@@ -13,76 +12,15 @@ use unicode_normalization::UnicodeNormalization;
 use crate::activity::Event;
 use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
-use crate::revoke::Revoke;
-use crate::rules::{FieldError, check_confirmation, check_password};
 use crate::service::offered;
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, EmailAddress, Error, Result, Scope, Token, User, sql, user};
+use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql, user};
 
 fn normalise(password: &str) -> String {
     password.nfc().collect()
 }
 
 impl Accounts {
-    /// Saves a password and ends every other log-in. Returns this log-in's new token, and how long
-    /// its cookie should last.
-    pub async fn save_password(
-        &self,
-        scope: &Scope,
-        password: &str,
-        confirmation: &str,
-        client: &Client,
-    ) -> Result<(Token, Option<Duration>)> {
-        offered(self.config.mode.has_passwords())?;
-        let mismatch = check_confirmation(&normalise(password), &normalise(confirmation)).err();
-        let mismatch = mismatch.map(|message| ("password_confirmation", message.to_owned()));
-        let hashed = self.hash_new_password(password, &scope.user.email, mismatch).await?;
-        self.count(Limit::CHANGES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
-
-        let (mut tx, user) = self.begin_as(scope).await?;
-        tx.execute(sql!(
-            "UPDATE users SET hashed_password = $2, updated_at = $3 WHERE id = $1",
-            user.id,
-            hashed,
-            self.now()
-        ))
-        .await?;
-        self.revoke(&mut tx, &user, Revoke::OtherLogins { keep: scope.login.id }).await?;
-        let login = self.rotate_login(&mut tx, scope.login.id).await?;
-        self.record(&mut tx, &user, Event::PasswordSaved, None, Some(client)).await?;
-        tx.commit().await?;
-        Ok(login)
-    }
-
-    /// Checks the rules and hashes. `other_error` is reported along with the password's own, so
-    /// that a form shows all its faults at once.
-    pub(crate) async fn hash_new_password(
-        &self,
-        password: &str,
-        email: &str,
-        other_error: Option<(&'static str, String)>,
-    ) -> Result<HashedPassword> {
-        let (password, email, config) =
-            (normalise(password), normalise(email), self.config.clone());
-        self.hasher
-            .run(move |memory| {
-                let own_error =
-                    check_password(&password, &email, &config.app_name, common::is_common).err();
-                let errors = own_error
-                    .map(|message| ("password", message.to_owned()))
-                    .into_iter()
-                    .chain(other_error);
-                let errors: Vec<FieldError> =
-                    errors.map(|(field, message)| FieldError::new(field, message)).collect();
-                if errors.is_empty() {
-                    scheme::hash(&password, memory)
-                } else {
-                    Err(Error::Invalid(errors))
-                }
-            })
-            .await?
-    }
-
     pub async fn log_in_with_password(
         &self,
         email: &str,
@@ -92,16 +30,16 @@ impl Accounts {
     ) -> Result<Entry> {
         offered(self.config.mode.has_passwords())?;
         let email = EmailAddress::parse(email).map_err(|_| Error::InvalidCredentials)?;
-        let guess = if self.config.rate_limits && self.is_known_browser(email.key(), client).await?
-        {
-            self.guess(&[(Limit::PASSWORDS_PER_ACCOUNT, &format!("known {}", email.key()))]).await?
-        } else {
-            let network = client.network();
-            self.guess(&[
-                (Limit::GUESSES_PER_CLIENT, &network),
-                (Limit::PASSWORDS_PER_ACCOUNT, email.key()),
-            ])
-            .await?
+        let guess = match self.known_browser(email.key(), client).await? {
+            Some(known) => self.guess(&[(Limit::PASSWORDS_PER_ACCOUNT, &known)]).await?,
+            None => {
+                let network = client.network();
+                self.guess(&[
+                    (Limit::GUESSES_PER_CLIENT, &network),
+                    (Limit::PASSWORDS_PER_ACCOUNT, email.key()),
+                ])
+                .await?
+            }
         };
 
         let user = self

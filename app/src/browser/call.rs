@@ -26,6 +26,7 @@ pub fn parse<T: DeserializeOwned>(json: &str) -> Reply<T> {
 
 /// Posts `fields`, a `FormData` or a flat object, and returns the JSON of a success.
 pub async fn post(ui: Ui, endpoint: &str, fields: &JsValue, cause: Cause) -> Reply<String> {
+    let viewer_when_sent = ui.viewer.get_untracked();
     let (status, body) = fetch(endpoint, fields, cause).await.map_err(|_| Refusal::Unavailable)?;
     match status {
         200 | 429 => {}
@@ -34,7 +35,8 @@ pub async fn post(ui: Ui, endpoint: &str, fields: &JsValue, cause: Cause) -> Rep
         _ => return Err(Refusal::Broken),
     }
     let envelope: Envelope = parse(&body)?;
-    if ui.viewer.get_untracked() != envelope.viewer {
+    // An answer that only repeats what was known when it was asked for may be out of date by now.
+    if envelope.viewer != viewer_when_sent && envelope.viewer != ui.viewer.get_untracked() {
         ui.viewer.set(envelope.viewer);
     }
     envelope.reply

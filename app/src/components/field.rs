@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use accounts::rules::{self, FieldError, PASSWORD_HINT, Verdict};
 use js_sys::JsString;
+use leptos::either::Either;
 use leptos::prelude::*;
 use web_sys::{Event, FormData, HtmlFormElement, HtmlInputElement};
 
@@ -184,12 +185,13 @@ pub fn RememberMe(email: String) -> impl IntoView {
         .values
         .iter()
         .any(|(field, _)| field == "remember_me");
-    (!is_settled).then(|| {
-        view! {
-            <label class="checkbox">
-                <input type="checkbox" name="remember_me" value="true" checked=checked />
-                "Keep me logged in"
-            </label>
-        }
+    if is_settled {
+        return Either::Left(view! { <input type="hidden" name="remember_me" value="true" /> });
+    }
+    Either::Right(view! {
+        <label class="checkbox">
+            <input type="checkbox" name="remember_me" value="true" checked=checked />
+            "Keep me logged in"
+        </label>
     })
 }

@@ -73,29 +73,38 @@ pub fn Form(
 }
 
 async fn submit(ui: Ui, state: FormState, action: &str, form: HtmlFormElement) {
-    ui.toast.set(None);
     state.submitted.set_value(true);
     let fields = FormData::new_with_form(&form).map(Into::into).unwrap_or_default();
-    match post(ui, action, &fields, Cause::Visitor).await.and_then(|json| parse::<Next>(&json)) {
-        Ok(next) => {
-            state.errors.try_set(Vec::new());
-            state.submitted.try_set_value(false);
-            ui.follow(next, false).await;
-            form.reset();
-        }
-        Err(Refusal::Invalid(errors)) if !state.errors.is_disposed() => {
-            let first = errors
-                .first()
-                .and_then(|error| document().get_element_by_id(&state.id_of(&error.field)));
-            match first {
-                Some(field) => _ = field.unchecked_into::<HtmlElement>().focus(),
-                None => ui.report(Refusal::Invalid(errors.clone())).await,
+    let mut succeeded = false;
+    ui.act(async {
+        let reply =
+            post(ui, action, &fields, Cause::Visitor).await.and_then(|json| parse::<Next>(&json));
+        succeeded = reply.is_ok();
+        match reply {
+            Err(Refusal::Invalid(errors)) if !state.errors.is_disposed() => {
+                Err(Refusal::Invalid(place(state, errors)))
             }
-            state.errors.set(errors);
+            reply => reply,
         }
-        Err(refusal) => ui.report(refusal).await,
+    })
+    .await;
+    if succeeded {
+        state.errors.try_set(Vec::new());
+        state.submitted.try_set_value(false);
+        form.reset();
     }
     state.busy.try_set(false);
+}
+
+/// Puts errors beside their fields, and returns those that have no field to stand beside.
+fn place(state: FormState, errors: Vec<FieldError>) -> Vec<FieldError> {
+    let field = |error: &FieldError| document().get_element_by_id(&state.id_of(&error.field));
+    if let Some(first) = errors.iter().find_map(field) {
+        _ = first.unchecked_into::<HtmlElement>().focus();
+    }
+    let (placed, homeless) = errors.into_iter().partition(|error| field(error).is_some());
+    state.errors.set(placed);
+    homeless
 }
 
 /// A page has one primary button.

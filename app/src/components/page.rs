@@ -60,9 +60,8 @@ pub fn token_in_path() -> impl Fn() -> String + Copy + Send + Sync + 'static {
 
 fn titled(title: &str, content: AnyView) -> AnyView {
     let text = [title, &Ui::get().site().name].join(" · ");
-    // On the server, leptos_meta writes the title into the document as it is.
     #[cfg(feature = "ssr")]
-    let text = text.replace('&', "&amp;").replace('<', "&lt;");
+    let text = crate::shell::escape_title(&text);
     view! { <Title text /> {content} }.into_any()
 }
 
@@ -104,6 +103,8 @@ mod in_browser {
 
     use super::*;
     use crate::browser::post;
+    use crate::paths;
+    use crate::reply::Next;
     use crate::ui::{Cause, Reload};
 
     type Arguments = Arc<dyn Fn() -> String + Send + Sync>;
@@ -164,6 +165,12 @@ mod in_browser {
                 }
                 let shown = data.get_untracked();
                 match reply {
+                    // Another tab has logged in, and so used up whatever this one was waiting on.
+                    Err(Refusal::Redirect(_))
+                        if cause == Cause::Background && ui.viewer.get_untracked().is_some() =>
+                    {
+                        ui.follow(Next::to(paths::SIGNED_IN), true).await;
+                    }
                     Err(refusal @ (Refusal::Redirect(_) | Refusal::Unauthenticated(_))) => {
                         ui.report(refusal).await
                     }

@@ -20,19 +20,19 @@ fn Welcome() -> impl IntoView {
     let site = Ui::get().site();
     let pitch = match site.mode {
         Mode::Link => {
-            "Register with just your email address and log in by link. A password is optional."
+            "Your account, kept simple and safe. Register with just your address and log in by link. A password is optional."
         }
         Mode::LinkOnly => {
-            "Register with just your email address and log in by link. There is nothing to remember."
+            "Your account, with nothing to remember. Register with just your address and log in by link."
         }
         Mode::Password | Mode::PasswordWithoutMail => {
-            "Register with an address and a password, and you are on your way."
+            "Your account, kept simple and safe. All it takes is an address and a password."
         }
     };
     view! {
         <div class="hero">
             <h1 tabindex="-1">{["Welcome to", &site.name].join(" ")}</h1>
-            <p>"Your account, kept simple and safe."</p>
+
             <p>{pitch}</p>
             <div class="actions">
                 <a class="button primary" href=paths::REGISTER>"Get started"</a>

@@ -58,10 +58,10 @@ pub fn PasskeyLogIn() -> impl IntoView {
         if !busy.get_untracked() {
             busy.set(true);
             spawn_local(async move {
-                ui.toast.set(None);
-                let answer = prompt(ui).await;
-                finish(ui, answer).await;
+                ui.act(prompt(ui)).await;
                 busy.try_set(false);
+                // The prompt put an end to the offer.
+                offer_autofill(ui, busy).await;
             });
         }
     };
@@ -76,36 +76,29 @@ pub fn PasskeyLogIn() -> impl IntoView {
     }
 }
 
-/// The challenge's state, and the authenticator's answer to it.
-type Answer = (String, String);
-
-async fn prompt(ui: Ui) -> Reply<Answer> {
+async fn prompt(ui: Ui) -> Reply {
     let challenge = call(ui, BeginPasskeyLogIn {}).await?;
-    Ok((challenge.state, webauthn::sign(&challenge.options, false).await?))
+    let answer = webauthn::sign(&challenge.options, false).await?;
+    log_in(ui, challenge.state, answer).await
 }
 
 /// Nobody asked for this, so it says nothing unless a passkey is picked.
 async fn offer_autofill(ui: Ui, busy: RwSignal<bool>) {
+    let is_wanted = move || busy.try_get_untracked() == Some(false);
     if webauthn::can_autofill().await
+        && is_wanted()
         && let Ok(challenge) = call(ui, BeginPasskeyLogIn {}).await
-        && busy.try_get_untracked() == Some(false)
+        && is_wanted()
         && let Ok(answer) = webauthn::sign(&challenge.options, true).await
     {
-        finish(ui, Ok((challenge.state, answer))).await;
+        ui.act(log_in(ui, challenge.state, answer)).await;
     }
 }
 
-async fn finish(ui: Ui, answer: Reply<Answer>) {
+async fn log_in(ui: Ui, state: String, answer: String) -> Reply {
     let remember_me =
         matches!(document().query_selector("[name=remember_me]:checked"), Ok(Some(_)));
-    let reply = match answer {
-        Ok((state, answer)) => call(ui, LogInWithPasskey { state, answer, remember_me }).await,
-        Err(refusal) => Err(refusal),
-    };
-    match reply {
-        Ok(next) => ui.follow(next, false).await,
-        Err(refusal) => ui.report(refusal).await,
-    }
+    call(ui, LogInWithPasskey { state, answer, remember_me }).await
 }
 
 #[server(endpoint = "begin-passkey-log-in")]

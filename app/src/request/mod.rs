@@ -6,11 +6,10 @@ mod refusals;
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
-use accounts::log_in::Entry;
+use accounts::log_in::{Entry, LoginCookie};
 use accounts::mail::Mailbox;
-use accounts::{Accounts, Client, Scope, Token};
+use accounts::{Accounts, Client, Scope};
 pub use guards::PUBLIC_ENDPOINTS;
 use leptos::prelude::expect_context;
 pub use local_path::LocalPath;
@@ -43,7 +42,7 @@ pub struct Outcome {
 
 #[derive(Clone)]
 pub enum LoginChange {
-    Start { token: Token, remember_for: Option<Duration> },
+    Start(LoginCookie),
     End,
 }
 
@@ -101,8 +100,7 @@ impl Visit {
             None => paths::SIGNED_IN.to_owned(),
         };
         outcome.session.arrival = Some(to.clone());
-        outcome.login =
-            Some(LoginChange::Start { token: login.token, remember_for: login.remember_for });
+        outcome.login = Some(LoginChange::Start(login.cookie));
         Next::to(to).saying(if login.confirmed {
             "Account confirmed successfully."
         } else {

@@ -78,13 +78,29 @@ impl Context {
         Settings::read(&given, self.development, needed)
     }
 
+    /// For commands that would seem to succeed on a SQLite file that they had just created.
+    fn require_database(&self) -> Result<()> {
+        match self.settings(&[])?.database {
+            DatabaseUrl::Sqlite(path) if !path.exists() => {
+                bail!("DATABASE_URL: there is no database at {}", path.display())
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Runs `work` on the database, and closes it cleanly whatever comes of that.
     async fn with_accounts(
         &self,
         needed: &[&str],
         work: impl AsyncFnOnce(&Accounts) -> Result<()>,
     ) -> Result<()> {
-        let accounts = open_accounts(&self.settings(needed)?, Clock::default()).await?;
+        let settings = self.settings(needed)?;
+        if let DatabaseUrl::Sqlite(path) = &settings.database
+            && !path.exists()
+        {
+            eprintln!("Creating a new database at {}.", path.display());
+        }
+        let accounts = open_accounts(&settings, Clock::default()).await?;
         let result = work(&accounts).await;
         accounts.db.close().await;
         result
@@ -158,12 +174,7 @@ impl Command {
 }
 
 async fn back_up(context: &Context, file: &Path) -> Result<()> {
-    // Opening it would create it, and a backup of nothing would pass for one.
-    if let DatabaseUrl::Sqlite(path) = context.settings(&[])?.database
-        && !path.exists()
-    {
-        bail!("DATABASE_URL: there is no database at {}", path.display());
-    }
+    context.require_database()?;
     context.with_accounts(&[], async |accounts| Ok(accounts.db.back_up(file).await?)).await?;
     print(format_args!("Backed up to {}.", file.display()))
 }

@@ -35,6 +35,9 @@ pub enum Command {
 
 impl Command {
     pub(super) async fn run(self, context: &Context) -> Result<()> {
+        if let Self::LogOut { all: true, .. } = self {
+            context.require_database()?;
+        }
         let needed: &[&str] = if let Self::LoginLink { .. } = self { &["BASE_URL"] } else { &[] };
         context.with_accounts(needed, async |accounts| self.run_on(accounts).await).await
     }

@@ -36,6 +36,10 @@ pub async fn call(
     let accept = parts.headers.remove(header::ACCEPT);
     let accept = accept.as_ref().and_then(|accept| accept.to_str().ok()).unwrap_or_default();
     let response = run(&visit, Request::from_parts(parts.clone(), form.clone().into())).await?;
+    if !accept.contains("text/html") && visit.outcome().login.is_some() {
+        // Only a plain form can be sent twice by a double click.
+        visit.outcome().session.arrival = None;
+    }
     if response.status().is_success()
         && !accept.contains("text/html")
         && accept != Envelope::MEDIA_TYPE
@@ -87,15 +91,9 @@ async fn for_hydrated_page(
         let page = header(&parts.headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
         redirect::return_later(visit, page.as_ref());
     }
-    // The hydrated form ignores a second press, so there is nothing to keep for one.
-    let change = {
-        let mut outcome = visit.outcome();
-        outcome.session.arrival =
-            outcome.session.arrival.take().filter(|_| outcome.login.is_none());
-        outcome.login.clone()
-    };
+    let change = visit.outcome().login.clone();
     let token = match change {
-        Some(LoginChange::Start { token, .. }) => Some(token),
+        Some(LoginChange::Start(login)) => Some(login.token),
         Some(LoginChange::End) => None,
         None => visit.client.login.clone(),
     };

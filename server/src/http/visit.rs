@@ -76,15 +76,14 @@ async fn save(
 fn set_cookies(site: &Site, caller: &Caller, change: Option<LoginChange>, headers: &mut HeaderMap) {
     let cookies = &site.cookies;
     match &change {
-        Some(LoginChange::Start { token, remember_for }) => {
-            cookies.set(headers, &cookies.login, &token.reveal(), *remember_for)
+        Some(LoginChange::Start(login)) => {
+            cookies.set(headers, &cookies.login, &login.token.reveal(), login.lifetime)
         }
         Some(LoginChange::End) => cookies.set(headers, &cookies.login, "", Some(Duration::ZERO)),
         None => caller.renew_cookie(site, headers),
     }
     // Only a browser that has logged in is remembered after it closes.
-    let lifetime =
-        matches!(change, Some(LoginChange::Start { .. })).then_some(KNOWN_BROWSER_LIFETIME);
+    let lifetime = matches!(change, Some(LoginChange::Start(_))).then_some(KNOWN_BROWSER_LIFETIME);
     if caller.is_new_browser || lifetime.is_some() {
         cookies.set(headers, &cookies.browser, &caller.client.browser.reveal(), lifetime);
     }

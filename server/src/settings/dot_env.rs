@@ -36,7 +36,7 @@ fn assignment(line: &str) -> Result<(String, String), &'static str> {
     }
     let (name, value) =
         line.strip_prefix("export ").unwrap_or(line).split_once('=').ok_or("is not NAME=value")?;
-    let value = value.trim();
+    let (uncommented, value) = (value.replace("\t#", " #"), value.trim());
     let value = match value.chars().next() {
         Some(quote @ ('"' | '\'')) => {
             match value[1..].split_once(quote).ok_or("has a quote that is never closed")? {
@@ -45,7 +45,7 @@ fn assignment(line: &str) -> Result<(String, String), &'static str> {
                 _ => value,
             }
         }
-        _ => value.split(" #").next().unwrap_or_default(),
+        _ => uncommented.split(" #").next().unwrap_or_default(),
     };
     Ok((name.trim().to_uppercase(), value.trim().to_owned()))
 }

@@ -116,3 +116,16 @@ fn of_two_accounts_moving_to_one_address_at_once_one_gets_it() {
         ["Email changed successfully.", "That email has already been taken by another account."]
     );
 }
+
+#[test]
+fn the_askers_data_does_not_show_whether_the_address_is_taken() {
+    let site = Site::start();
+    site.logged_in(BOB);
+    let mut browser = site.logged_in(ADA);
+    let mut mentions = |email: &str| {
+        browser.post("change-email", &[("email", email)]);
+        site.mails();
+        browser.send("GET", "/users/settings/data/download", "").body.matches(email).count()
+    };
+    assert_eq!(mentions(BOB), mentions("free@example.com"));
+}

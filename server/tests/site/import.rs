@@ -179,6 +179,7 @@ fn what_is_ambiguous_is_explained_and_not_guessed() {
     for (file, reason) in [
         ("email,Email\n", "same name"),
         ("email,password\n", "hashed_password"),
+        ("email,Confirmed (UTC)\n", "confirmed_at"),
         ("name\nAda\n", "no header row"),
         ("", "no header row"),
     ] {

@@ -40,10 +40,10 @@ fn one_mail_is_always_allowed_when_none_is_live_and_notices_are_exempt() {
     (0..6).for_each(|_| drop(ask(&mut site.browser(), ADA)));
     let mut owner = site.browser();
     owner.follow(&link_in(&site.last_mail(ADA)));
-    owner.save_password(PASSWORD);
-    assert!(site.last_mail(ADA).text.contains("Your password was changed"));
     ask(&mut site.browser(), ADA).omits(TOO_MANY);
     ask(&mut site.browser(), ADA).says(TOO_MANY);
+    owner.save_password(PASSWORD);
+    assert!(site.last_mail(ADA).text.contains("Your password was changed"));
 }
 
 #[test]
@@ -125,4 +125,36 @@ fn a_refused_client_adds_no_rows_and_every_row_is_within_the_ceiling() {
     flood(1000);
     assert_eq!((site.count("rate_limits"), site.count("login_requests")), rows);
     assert_eq!(site.count("rate_limits WHERE slot NOT BETWEEN 0 AND 4194303"), 0);
+}
+
+#[test]
+fn a_stranger_cannot_keep_an_address_from_registering() {
+    let site = limited();
+    let flood = || (0..5).for_each(|_| drop(ask(&mut site.browser(), ADA)));
+    flood();
+    site.browser().post("register", &[("email", ADA)]).says(TOO_MANY);
+    site.mails();
+    site.advance(10 * MINUTE);
+    flood();
+    site.browser().follow(&link_in(&site.last_mail(ADA))).toasts(CONFIRMED);
+}
+
+#[test]
+fn one_known_browser_cannot_lock_out_another() {
+    let site = limited();
+    let (mut thief, mut owner) = (site.with_password(ADA), site.logged_in(ADA));
+    (0..10).for_each(|_| drop(thief.log_in_with(ADA, "wrong")));
+    owner.log_in(ADA).toasts(WELCOME_BACK);
+
+    (0..7).for_each(|_| drop(site.browser().log_in(ADA)));
+    owner.post("log-out-other-devices", &[]);
+    assert_eq!(site.count("known_browsers"), 5);
+}
+
+#[test]
+fn new_passwords_are_counted_before_they_are_checked() {
+    let site = limited();
+    let mut browser = site.logged_in(ADA);
+    (0..30).for_each(|_| drop(browser.save_password("short").says("at least 12 characters.")));
+    browser.save_password("short").says(TOO_MANY);
 }

@@ -78,6 +78,7 @@ fn weak_passwords_are_refused_with_the_reason() {
         ("Q1W2E3R4T5Y6", "too common"),
         ("abcdefghijklmnop", "too common"),
         (&"a".repeat(100), "too common"),
+        (&"password".repeat(7), "too common"),
         ("LoveLace-1815-x!", "built on your email address"),
         ("my lantern password 9", "built on the name of this site"),
     ] {
@@ -151,4 +152,25 @@ fn a_flood_of_log_ins_is_queued_or_refused_while_pages_are_served() {
     });
     assert_eq!(refusal, "Too many attempts. Try again in 5 seconds.");
     site.browser().get(LOG_IN).lands_on(LOG_IN);
+}
+
+#[test]
+fn a_double_click_on_save_keeps_the_log_in_but_a_copied_cookie_does_not() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    let (mut thief, fields) =
+        (browser.clone(), [("password", PASSWORD), ("password_confirmation", PASSWORD)]);
+    browser.clone().submit("save-password", &fields);
+    thief
+        .post(
+            "save-password",
+            &[("password", OTHER_PASSWORD), ("password_confirmation", OTHER_PASSWORD)],
+        )
+        .toasts(MUST_LOG_IN);
+    browser
+        .post("save-password", &fields)
+        .lands_on(SETTINGS)
+        .toasts("Password updated successfully.");
+    site.advance(Duration::from_secs(6));
+    thief.post("save-password", &fields).toasts(MUST_LOG_IN);
 }

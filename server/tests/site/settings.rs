@@ -107,12 +107,13 @@ fn values_are_read_as_people_write_them() {
 
 #[test]
 fn dot_env_is_read_however_it_was_saved() {
-    let text = "# comment\n\nexport APP_NAME = Caf\u{e9} Shop # the name\nSECRET_KEY='a$b #c'\nMAIL_FROM=\"Shop\" <a@example.com>\nSMTP_URL=\"none\"\n";
+    let text = "# comment\n\nexport APP_NAME = Caf\u{e9} Shop # the name\nSECRET_KEY='a$b #c'\nMAIL_FROM=\"Shop\" <a@example.com>\nSMTP_URL=\"none\"\nBASE_URL= # to do\n";
     let expected = [
         ("APP_NAME", "Caf\u{e9} Shop"),
         ("SECRET_KEY", "a$b #c"),
         ("MAIL_FROM", "\"Shop\" <a@example.com>"),
         ("SMTP_URL", "none"),
+        ("BASE_URL", ""),
     ];
     let expected: HashMap<_, _> =
         expected.map(|(name, value)| (name.to_owned(), value.to_owned())).into();

@@ -214,6 +214,15 @@ fn guesses_are_limited_per_account_without_locking_the_owner_out() {
         (0..5).for_each(|_| drop(enter(&mut thief, "000").says(WRONG)));
     }
     app.pass(&site, &mut half_way(&site)).says("Too many attempts");
+    for _ in 0..2 {
+        site.advance(15 * MINUTE);
+        let mut thief = half_way(&site);
+        (0..10).for_each(|_| drop(enter(&mut thief, "000").says(WRONG)));
+    }
+    site.advance(15 * MINUTE);
+    app.pass(&site, &mut half_way(&site)).says("Too many attempts. Try again in 1 day.");
+    let warnings = site.mails().into_iter().filter(|mail| mail.subject.contains("wrong codes"));
+    assert_eq!(warnings.count(), 1);
     owner.log_in(ADA);
     app.pass(&site, &mut owner).toasts(WELCOME_BACK);
 }
@@ -261,4 +270,14 @@ fn the_secret_can_be_changed_without_losing_authenticators() {
         .restart(&[NEW, ("OLD_SECRET_KEY", "a secret for tests, and long enough")])
         .restart(&[NEW]);
     app.pass(&site, &mut half_way(&site)).toasts(WELCOME_BACK);
+}
+
+#[test]
+fn a_double_click_on_turn_on_still_shows_recovery_codes_that_work() {
+    let site = Site::start();
+    let mut browser = site.with_password(ADA);
+    let code = App::scan(&mut browser).code(&site);
+    browser.clone().submit("turn-on-authenticator", &[("code", &code)]);
+    let codes = recovery_codes_on(&browser.post("turn-on-authenticator", &[("code", &code)]));
+    enter(&mut half_way(&site), &codes[0]).toasts(WELCOME_BACK);
 }

@@ -91,11 +91,13 @@ async fn change_email(email: String) -> Result<Next, Refusal> {
 #[server(endpoint = "save-password")]
 async fn save_password(password: String, password_confirmation: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
-    let scope = visit.recently_authenticated()?;
-    let (token, remember_for) = visit
-        .accounts
-        .save_password(scope, &password, &password_confirmation, &visit.client)
-        .await?;
-    visit.outcome().login = Some(crate::request::LoginChange::Start { token, remember_for });
+    let (accounts, client) = (&visit.accounts, &visit.client);
+    let login = match visit.recently_authenticated() {
+        Ok(scope) => {
+            accounts.save_password(scope, &password, &password_confirmation, client).await?
+        }
+        Err(refusal) => accounts.repeat_password_save(&password, client).await?.ok_or(refusal)?,
+    };
+    visit.outcome().login = Some(crate::request::LoginChange::Start(login));
     Ok(Next::to(paths::SETTINGS).saying("Password updated successfully."))
 }

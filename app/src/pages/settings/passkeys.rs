@@ -32,11 +32,7 @@ pub fn PasskeysSection(passkeys: Vec<Passkey>, tone: Tone) -> impl IntoView {
         if !busy.get_untracked() {
             busy.set(true);
             spawn_local(async move {
-                ui.toast.set(None);
-                match add(ui).await {
-                    Ok(next) => ui.follow(next, false).await,
-                    Err(refusal) => ui.report(refusal).await,
-                }
+                ui.act(add(ui)).await;
                 busy.try_set(false);
             });
         }
