@@ -1,0 +1,17 @@
+import { defineConfig } from "@playwright/test";
+import { browser } from "./support/browser";
+
+export default defineConfig({
+  testDir: "tests",
+  fullyParallel: true,
+  workers: 2,
+  forbidOnly: !!process.env.CI,
+  timeout: 120_000,
+  expect: { timeout: 15_000 },
+  reporter: "list",
+  use: browser,
+  projects: [
+    { name: "hydrated", grepInvert: /@plain/ },
+    { name: "javascript-off", grepInvert: /@hydrated/, use: { javaScriptEnabled: false } },
+  ],
+});

@@ -1,0 +1,20 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium, type PlaywrightTestConfig } from "@playwright/test";
+
+/** Playwright's own Chromium if it has been downloaded, and otherwise the system's. */
+function executablePath(): string | undefined {
+  if (existsSync(chromium.executablePath())) return undefined;
+  return (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => [join(folder, "chromium"), join(folder, "chromium-browser")])
+    .find(existsSync);
+}
+
+export const browser: PlaywrightTestConfig["use"] = {
+  launchOptions: { executablePath: executablePath() },
+  locale: "en-GB",
+  timezoneId: "Asia/Tokyo",
+  actionTimeout: 20_000,
+  screenshot: "only-on-failure",
+};
