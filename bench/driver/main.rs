@@ -1,0 +1,60 @@
+//! Measures the packaged binary and its peers in one run. `scripts/bench` sets the stage and pins
+//! this process to the second core; every server is pinned to the first. All load is to loopback.
+
+mod footprint;
+mod http;
+mod import;
+mod load;
+mod peers;
+mod process;
+mod site;
+mod smtp;
+mod throughput;
+mod watch;
+
+use anyhow::{Result, bail};
+
+const PARTS: [&str; 9] = [
+    "session",
+    "page",
+    "links",
+    "passwords",
+    "million",
+    "footprint",
+    "postgres",
+    "import",
+    "watch",
+];
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<()> {
+    let asked: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let parts: Vec<&str> =
+        if asked.is_empty() { PARTS.to_vec() } else { asked.iter().map(String::as_str).collect() };
+    for part in parts {
+        match part {
+            "session" => throughput::session().await?,
+            "page" => throughput::page().await?,
+            "links" => throughput::links().await?,
+            "passwords" => throughput::passwords().await?,
+            "million" => throughput::million().await?,
+            "footprint" => footprint::measure().await?,
+            "postgres" => throughput::postgres().await?,
+            "import" => import::measure().await?,
+            "watch" => watch::measure().await?,
+            "bare-argon2" => throughput::print_bare_argon2_rate(),
+            _ => bail!("there is no part named {part:?}; choose from {}", PARTS.join(", ")),
+        }
+    }
+    Ok(())
+}
+
+fn report(what: &str, figures: impl std::fmt::Display) {
+    println!("{what:<46} {figures}");
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}

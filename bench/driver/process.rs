@@ -1,0 +1,80 @@
+use std::ffi::OsStr;
+use std::net::TcpListener;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::http::Connection;
+
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
+}
+
+/// A command that runs on the servers' core.
+pub fn pinned(program: impl AsRef<OsStr>) -> Command {
+    on_cores("0", program)
+}
+
+pub fn on_cores(cores: &str, program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new("taskset");
+    command.args(["--cpu-list", cores]).arg(program);
+    command
+}
+
+pub fn output_of(command: &mut Command) -> Result<String> {
+    let output = command.output()?;
+    ensure!(
+        output.status.success(),
+        "{command:?} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    Ok(String::from_utf8(output.stdout)?.trim().to_owned())
+}
+
+pub fn free_port() -> Result<u16> {
+    Ok(TcpListener::bind("127.0.0.1:0")?.local_addr()?.port())
+}
+
+/// In megabytes. `VmRSS` is what is resident now, and `VmHWM` the most that ever was.
+pub fn memory(child: &Child, field: &str) -> Result<f64> {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", child.id()))?;
+    let line =
+        status.lines().find(|line| line.starts_with(field)).context("the process has ended")?;
+    Ok(line.split_whitespace().nth(1).unwrap_or_default().parse::<f64>()? * 1024.0 / 1e6)
+}
+
+/// Stopped when dropped.
+pub struct Server {
+    pub child: Child,
+    pub port: u16,
+}
+
+impl Server {
+    /// Waits until `path` is served with `words` in it.
+    pub async fn serves(&mut self, path: &str, words: &str) -> Result<()> {
+        let started = Instant::now();
+        while Connection::to(self.port)
+            .get(path, "")
+            .await
+            .and_then(|answer| answer.expect(200, words))
+            .is_err()
+        {
+            ensure!(
+                self.child.try_wait()?.is_none() && started.elapsed() < Duration::from_secs(1200),
+                "the server never served {path}"
+            );
+            // Often at first, to time a quick start, and then seldom, to leave a build its cores.
+            tokio::time::sleep((started.elapsed() / 50).min(Duration::from_millis(100))).await;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        _ = Command::new("sh").args(["-c", &format!("kill -INT {}", self.child.id())]).status();
+        _ = self.child.wait();
+    }
+}

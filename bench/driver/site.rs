@@ -1,0 +1,199 @@
+//! The packaged binary in production mode, on a database of users who are all logged in.
+
+use std::env;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use anyhow::{Context, Result, ensure};
+use argon2::{Argon2, PasswordHasher};
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use sha2::{Digest, Sha256};
+use tempfile::TempDir;
+
+use crate::http::{Answer, Connection};
+use crate::process::{Server, free_port, output_of, pinned, root};
+use crate::smtp::Inbox;
+
+pub const PASSWORD: &str = "plum-kettle-orbit-41";
+const AS_HYDRATED_PAGE: &str =
+    "Accept: application/vnd.envelope+json\r\nContent-Type: application/x-www-form-urlencoded\r\n";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Database {
+    Sqlite,
+    Postgres,
+}
+
+pub struct Site {
+    pub folder: TempDir,
+    database: Database,
+    database_url: String,
+    binary: PathBuf,
+    login_cookie: String,
+    users: usize,
+    inbox: Inbox,
+}
+
+pub fn email(user: usize) -> String {
+    format!("user{user}@example.com")
+}
+
+fn token(user: usize) -> [u8; 32] {
+    Sha256::digest(user.to_le_bytes()).into()
+}
+
+/// On the project's disk, as /tmp may be memory, where a sync costs nothing.
+pub fn scratch() -> Result<TempDir> {
+    Ok(TempDir::new_in(root().join("target").canonicalize()?)?)
+}
+
+impl Site {
+    pub async fn empty(database: Database) -> Result<Self> {
+        let binary =
+            PathBuf::from(env::var_os("SERVER_BINARY").context("run this through scripts/bench")?);
+        let database_url = match database {
+            Database::Sqlite => "sqlite://site.db".to_owned(),
+            Database::Postgres => {
+                let (cluster, name) =
+                    (env::var("POSTGRES_URL")?, format!("bench_{}", rand::random::<u32>()));
+                output_of(Command::new("psql").args([
+                    &cluster,
+                    "-c",
+                    &format!("CREATE DATABASE {name}"),
+                ]))?;
+                format!("{cluster}?dbname={name}")
+            }
+        };
+        let login_cookie = format!("{}_login", binary.file_name().unwrap_or_default().display());
+        Ok(Self {
+            folder: scratch()?,
+            database,
+            database_url,
+            binary,
+            login_cookie,
+            users: 0,
+            inbox: Inbox::open().await?,
+        })
+    }
+
+    pub async fn with_users(database: Database, users: usize) -> Result<Self> {
+        let site = Self { users, ..Self::empty(database).await? };
+        output_of(site.command().arg("migrate"))?;
+        site.seed()?;
+        Ok(site)
+    }
+
+    fn seed(&self) -> Result<()> {
+        let (program, arguments, open, close) = match self.database {
+            Database::Sqlite => (
+                "sqlite3",
+                vec!["-bail", "-cmd", "PRAGMA cache_size = -500000", "site.db"],
+                "x'",
+                "'",
+            ),
+            Database::Postgres => {
+                ("psql", vec!["-q", "-v", "ON_ERROR_STOP=1", &self.database_url], "'\\x", "'")
+            }
+        };
+        let mut client = Command::new(program)
+            .args(arguments)
+            .current_dir(&self.folder)
+            .stdin(Stdio::piped())
+            .spawn()?;
+        let mut sql = BufWriter::new(client.stdin.take().context("no pipe")?);
+        let (now, hash) = (
+            SystemTime::now().duration_since(UNIX_EPOCH)?.as_millis(),
+            Argon2::default().hash_password(PASSWORD.as_bytes())?,
+        );
+        writeln!(sql, "BEGIN;")?;
+        for user in 0..self.users {
+            let (id, email) = (user + 1, email(user));
+            let digest: String =
+                Sha256::digest(token(user)).iter().map(|byte| format!("{byte:02x}")).collect();
+            writeln!(
+                sql,
+                "INSERT INTO users (id, email, email_key, hashed_password, confirmed_at, inserted_at, updated_at) \
+                 VALUES ({id}, '{email}', '{email}', '{hash}', {now}, {now}, {now}); \
+                 INSERT INTO users_tokens (user_id, token, context, method, browser, ip, user_agent, authenticated_at, last_used_at, inserted_at, expires_at) \
+                 VALUES ({id}, {open}{digest}{close}, 'session', 'link', {open}{digest}{close}, '127.0.0.1', '{:120}', {now}, {now}, {now}, {now} + 86400000);",
+                "Mozilla/5.0"
+            )?;
+        }
+        writeln!(sql, "COMMIT;")?;
+        sql.flush()?;
+        drop(sql);
+        ensure!(client.wait()?.success(), "seeding failed");
+        Ok(())
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = pinned(&self.binary);
+        command.current_dir(&self.folder).env("DATABASE_URL", &self.database_url);
+        command
+    }
+
+    /// With every guard and the request log on, and rate limits off.
+    pub async fn start(&self) -> Result<Server> {
+        let port = free_port()?;
+        let child = self
+            .command()
+            .env("LEPTOS_SITE_ADDR", format!("127.0.0.1:{port}"))
+            .env("BASE_URL", format!("http://127.0.0.1:{port}"))
+            .env("SMTP_URL", format!("smtp://127.0.0.1:{}", self.inbox.port))
+            .envs([
+                ("SECRET_KEY", "a secret for the benchmark alone"),
+                ("MAIL_FROM", "bench@example.com"),
+                ("RATE_LIMITS", "off"),
+            ])
+            .stderr(File::create(self.folder.path().join(format!("{port}.log")))?)
+            .spawn()?;
+        let mut server = Server { child, port };
+        server.serves("/users/log-in", "Log in with email").await?;
+        Ok(server)
+    }
+
+    /// Fetches `path` as a user chosen at random, and checks that it is theirs.
+    pub async fn visit(&self, connection: &mut Connection, path: &str) -> Result<()> {
+        let user = rand::random_range(0..self.users);
+        let cookie =
+            format!("Cookie: {}={}\r\n", self.login_cookie, URL_SAFE_NO_PAD.encode(token(user)));
+        connection.get(path, &cookie).await?.expect(200, &email(user)).map(drop)
+    }
+
+    pub async fn log_in_by_link(&self, connection: &mut Connection, turn: usize) -> Result<()> {
+        let email = email(turn % self.users);
+        let token = self.inbox.next_token(&email);
+        let asked = connection
+            .post("/api/request-link", AS_HYDRATED_PAGE, &format!("email={email}"))
+            .await?
+            .expect(200, "check-email")?;
+        let headers = asked.cookies() + AS_HYDRATED_PAGE;
+        self.check_logged_in(
+            connection
+                .post("/api/log-in-with-link", &headers, &format!("token={}", token.await?))
+                .await?,
+            &email,
+        )
+    }
+
+    pub async fn log_in_by_password(&self, connection: &mut Connection, turn: usize) -> Result<()> {
+        let email = email(turn % self.users);
+        let form = format!("email={email}&password={PASSWORD}");
+        self.check_logged_in(
+            connection.post("/api/log-in-with-password", AS_HYDRATED_PAGE, &form).await?,
+            &email,
+        )
+    }
+
+    fn check_logged_in(&self, answer: Answer, email: &str) -> Result<()> {
+        ensure!(
+            answer.expect(200, email)?.cookies().contains(&self.login_cookie),
+            "no log-in cookie"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,53 @@
+//! From saving a page's source until `cargo leptos watch` serves the change, on both cores.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Stdio;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use crate::process::{Server, free_port, on_cores, root};
+use crate::site::scratch;
+use crate::{median, report};
+
+const WORDS: &str = "Register for an account";
+
+/// Puts the file back when dropped.
+struct Original(PathBuf, String);
+
+impl Drop for Original {
+    fn drop(&mut self) {
+        _ = fs::write(&self.0, &self.1);
+    }
+}
+
+pub async fn measure() -> Result<()> {
+    let path = root().join("app/src/pages/register.rs");
+    let original = Original(path.clone(), fs::read_to_string(&path)?);
+    ensure!(original.1.contains(WORDS), "{} no longer says {WORDS:?}", path.display());
+    let (folder, port) = (scratch()?, free_port()?);
+    let child = on_cores("0,1", "cargo")
+        .args(["leptos", "watch"])
+        .env("LEPTOS_SITE_ADDR", format!("127.0.0.1:{port}"))
+        .env("LEPTOS_RELOAD_PORT", free_port()?.to_string())
+        .env("DATABASE_URL", format!("sqlite://{}/site.db", folder.path().display()))
+        .current_dir(root())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut server = Server { child, port };
+    server.serves("/users/register", WORDS).await?;
+
+    let mut times = Vec::new();
+    for edit in 0..6 {
+        // The watcher starts a moment after the server.
+        tokio::time::sleep(Duration::from_secs(3)).await;
+        let (words, started) = (format!("Edit number {edit}"), Instant::now());
+        fs::write(&path, original.1.replace(WORDS, &words))?;
+        server.serves("/users/register", &words).await?;
+        times.push(started.elapsed().as_secs_f64());
+    }
+    report("Edit a page until it is served", format_args!("{:.1} s", median(times.split_off(1))));
+    Ok(())
+}
