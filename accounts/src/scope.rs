@@ -27,27 +27,17 @@ pub struct Login {
     pub remember: bool,
     pub started_at: Time,
     pub last_used_at: Time,
+    expires_at: Time,
 }
 
 impl Accounts {
     pub async fn scope(&self, token: &Token) -> Result<Option<Scope>> {
-        let now = self.now();
-        let scope: Option<Scope> = self
-            .db
-            .optional(sql!(
-                "SELECT u.*, t.id AS login_id, t.token, t.authenticated_at, t.remember,
-                     t.inserted_at AS started_at, t.last_used_at
-                 FROM users_tokens t JOIN users u ON u.id = t.user_id
-                 WHERE t.token = $1 AND t.context = 'session' AND t.expires_at > $2
-                     AND u.disabled_at IS NULL",
-                token.digest(),
-                now,
-            ))
-            .await?;
+        let (scope, now) = (self.lookups.find(&self.db, token.digest()).await?, self.now());
         // The lifetimes may have been shortened since the row was written.
-        Ok(scope.filter(|Scope { login, .. }| {
-            self.login_ends(login.started_at, login.last_used_at) > now
-        }))
+        let ends = |login: &Login| {
+            login.expires_at.min(self.login_ends(login.started_at, login.last_used_at))
+        };
+        Ok(scope.filter(|Scope { user, login }| user.disabled_at.is_none() && ends(login) > now))
     }
 
     /// Extends a log-in that is in use. Returns how long it now lasts, if that has changed.

@@ -17,6 +17,7 @@ pub mod keys;
 pub mod limits;
 pub mod log_in;
 pub mod login_code;
+pub(crate) mod login_lookups;
 pub mod login_request;
 pub mod magic_link;
 pub mod mail;

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use crate::db::Db;
+use crate::login_lookups::Lookups;
 use crate::password::Hasher;
 use crate::{Clock, Config, Error, Result, Time};
 
@@ -11,11 +12,18 @@ pub struct Accounts {
     pub config: Arc<Config>,
     pub clock: Clock,
     pub(crate) hasher: Arc<Hasher>,
+    pub(crate) lookups: Lookups,
 }
 
 impl Accounts {
     pub fn new(db: Db, config: Config, clock: Clock) -> Self {
-        Self { db, config: Arc::new(config), clock, hasher: Arc::default() }
+        Self {
+            db,
+            config: Arc::new(config),
+            clock,
+            hasher: Arc::default(),
+            lookups: Lookups::default(),
+        }
     }
 
     pub fn now(&self) -> Time {

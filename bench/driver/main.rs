@@ -10,11 +10,12 @@ mod process;
 mod site;
 mod smtp;
 mod throughput;
+mod timing;
 mod watch;
 
 use anyhow::{Result, bail};
 
-const PARTS: [&str; 9] = [
+const PARTS: [&str; 10] = [
     "session",
     "page",
     "links",
@@ -23,6 +24,7 @@ const PARTS: [&str; 9] = [
     "footprint",
     "postgres",
     "import",
+    "timing",
     "watch",
 ];
 
@@ -42,6 +44,7 @@ async fn main() -> Result<()> {
             "footprint" => footprint::measure().await?,
             "postgres" => throughput::postgres().await?,
             "import" => import::measure().await?,
+            "timing" => timing::measure().await?,
             "watch" => watch::measure().await?,
             "bare-argon2" => throughput::print_bare_argon2_rate(),
             _ => bail!("there is no part named {part:?}; choose from {}", PARTS.join(", ")),

@@ -19,7 +19,7 @@ use crate::process::{Server, free_port, output_of, pinned, root};
 use crate::smtp::Inbox;
 
 pub const PASSWORD: &str = "plum-kettle-orbit-41";
-const AS_HYDRATED_PAGE: &str =
+pub const AS_HYDRATED_PAGE: &str =
     "Accept: application/vnd.envelope+json\r\nContent-Type: application/x-www-form-urlencoded\r\n";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,12 +156,14 @@ impl Site {
         Ok(server)
     }
 
+    pub fn cookie_of(&self, user: usize) -> String {
+        format!("Cookie: {}={}\r\n", self.login_cookie, URL_SAFE_NO_PAD.encode(token(user)))
+    }
+
     /// Fetches `path` as a user chosen at random, and checks that it is theirs.
     pub async fn visit(&self, connection: &mut Connection, path: &str) -> Result<()> {
         let user = rand::random_range(0..self.users);
-        let cookie =
-            format!("Cookie: {}={}\r\n", self.login_cookie, URL_SAFE_NO_PAD.encode(token(user)));
-        connection.get(path, &cookie).await?.expect(200, &email(user)).map(drop)
+        connection.get(path, &self.cookie_of(user)).await?.expect(200, &email(user)).map(drop)
     }
 
     pub async fn log_in_by_link(&self, connection: &mut Connection, turn: usize) -> Result<()> {

@@ -12,7 +12,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub use query::{Param, Query, Row};
+pub use query::{Param, Query, Row, placeholders};
 pub use schema::{Column, ColumnKind};
 use sqlx::migrate::MigrateError;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
@@ -84,7 +84,8 @@ impl Db {
     pub async fn execute(&self, query: Query<'_>) -> Result<u64> {
         match &self.0.pools {
             Pools::Sqlite(sqlite) => {
-                let rows = query.on_sqlite()?.execute(&sqlite.writer).await?.rows_affected();
+                let rows =
+                    query.on_sqlite()?.execute(&mut *sqlite.writer().await?).await?.rows_affected();
                 if rows > 0 {
                     sqlite.sync().await?;
                 }

@@ -64,6 +64,11 @@ impl<'a> Query<'a> {
     }
 }
 
+/// `count` of them, beginning with `$first`: for a list after `IN`.
+pub fn placeholders(first: usize, count: usize) -> String {
+    (first..first + count).map(|index| format!("${index}")).collect::<Vec<_>>().join(",")
+}
+
 fn trusted(statement: Cow<'static, str>) -> SqlStr {
     AssertSqlSafe(statement).into_sql_str()
 }

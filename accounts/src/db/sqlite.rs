@@ -3,12 +3,14 @@
 use std::fs::{self, File, OpenOptions};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, SqlitePool};
-use tokio::sync::Mutex;
+use sqlx::{ConnectOptions, Executor, SqliteConnection, SqlitePool};
+use tokio::runtime::Handle;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use crate::{Error, Result};
 
@@ -18,7 +20,8 @@ const PATIENCE: Duration = Duration::from_secs(20);
 
 #[derive(Debug)]
 pub(super) struct Sqlite {
-    pub writer: SqlitePool,
+    /// Not in a pool, which would add a trip to the connection's thread to every transaction.
+    writer: Arc<Mutex<SqliteConnection>>,
     pub readers: SqlitePool,
     log: PathBuf,
     committed: AtomicU64,
@@ -42,33 +45,40 @@ impl Sqlite {
             .filename(&path)
             .busy_timeout(PATIENCE)
             .disable_statement_logging();
-        let pool = |connections: u32| {
-            SqlitePoolOptions::new()
-                .max_connections(connections)
-                .acquire_timeout(PATIENCE)
-                .test_before_acquire(false)
-                .idle_timeout(None)
-                .max_lifetime(None)
-        };
-        let writing = options
+        let mut writer = options
             .clone()
             .journal_mode(SqliteJournalMode::Wal)
             // Commits are made durable by `sync`.
             .synchronous(SqliteSynchronous::Normal)
-            // What is deleted does not linger in the file's free pages.
-            .pragma("secure_delete", "FAST");
-        let writer = pool(1).connect_with(writing).await?;
+            .pragma("wal_autocheckpoint", "4000")
+            .pragma("journal_size_limit", "33554432")
+            .pragma("temp_store", "MEMORY")
+            // Deleted rows are overwritten wherever that costs no extra write.
+            .pragma("secure_delete", "FAST")
+            .connect()
+            .await?;
         sqlx::migrate!("../migrations/sqlite")
-            .run(&writer)
+            .run(&mut writer)
             .await
             .map_err(super::migration_error)?;
+        let readers = SqlitePoolOptions::new()
+            .max_connections(READERS)
+            .acquire_timeout(PATIENCE)
+            .test_before_acquire(false)
+            .connect_lazy_with(options.read_only(true).pragma("mmap_size", "2000000000"));
         Ok(Self {
-            writer,
-            readers: pool(READERS).connect_lazy_with(options.read_only(true)),
+            writer: Arc::new(Mutex::new(writer)),
+            readers,
             log: with_suffix(&path, "-wal"),
             committed: AtomicU64::new(0),
             synced: Mutex::new(0),
         })
+    }
+
+    /// Waits for this process's turn to write.
+    pub async fn writer(&self) -> Result<OwnedMutexGuard<SqliteConnection>> {
+        let turn = tokio::time::timeout(PATIENCE, self.writer.clone().lock_owned()).await;
+        Ok(turn.map_err(|_| sqlx::Error::PoolTimedOut)?)
     }
 
     /// Waits until the commit just made is on disk.
@@ -104,9 +114,43 @@ impl Sqlite {
     }
 
     pub async fn close(&self) {
-        // The last connection to close folds the log into the main file, which a reader cannot do.
         self.readers.close().await;
-        self.writer.close().await;
+        // Folds the log into the main file. If that fails, the next start reads the log.
+        if let Ok(mut writer) = self.writer().await {
+            _ = writer.execute("PRAGMA wal_checkpoint(PASSIVE)").await;
+        }
+    }
+}
+
+/// An open transaction on the writer.
+pub(super) struct Writing(Option<OwnedMutexGuard<SqliteConnection>>);
+
+impl Writing {
+    pub async fn begin(sqlite: &Sqlite) -> Result<Self> {
+        let mut writing = Self(Some(sqlite.writer().await?));
+        // A deferred transaction that later writes fails at once if another process got in first.
+        writing.connection().execute("BEGIN IMMEDIATE").await?;
+        Ok(writing)
+    }
+
+    pub fn connection(&mut self) -> &mut SqliteConnection {
+        self.0.as_mut().expect("only `commit` and `drop` take it")
+    }
+
+    pub async fn commit(mut self) -> Result<()> {
+        self.connection().execute("COMMIT").await?;
+        self.0 = None;
+        Ok(())
+    }
+}
+
+impl Drop for Writing {
+    /// The next writer waits until the roll-back is done.
+    fn drop(&mut self) {
+        if let (Some(mut connection), Ok(runtime)) = (self.0.take(), Handle::try_current()) {
+            // It fails only if there is nothing to roll back.
+            runtime.spawn(async move { connection.execute("ROLLBACK").await });
+        }
     }
 }
 

@@ -1,6 +1,7 @@
-use sqlx::{Postgres, Sqlite, Transaction};
+use sqlx::{Postgres, Transaction};
 
 use super::query::decode;
+use super::sqlite::Writing;
 use super::{Db, Pools, Query, Row};
 use crate::{Error, Result, sql};
 
@@ -12,17 +13,14 @@ pub struct Tx {
 }
 
 enum Inner {
-    Sqlite(Transaction<'static, Sqlite>),
+    Sqlite(Writing),
     Postgres(Transaction<'static, Postgres>),
 }
 
 impl Tx {
     pub(super) async fn begin(db: &Db) -> Result<Self> {
         let inner = match &db.0.pools {
-            // A deferred transaction that later writes fails at once if another process got in first.
-            Pools::Sqlite(sqlite) => {
-                Inner::Sqlite(sqlite.writer.begin_with("BEGIN IMMEDIATE").await?)
-            }
+            Pools::Sqlite(sqlite) => Inner::Sqlite(Writing::begin(sqlite).await?),
             Pools::Postgres(pool) => Inner::Postgres(pool.begin().await?),
         };
         Ok(Self { db: db.clone(), inner, queued_mail: false })
@@ -31,14 +29,14 @@ impl Tx {
     /// Counts the rows that the statement touched.
     pub async fn execute(&mut self, query: Query<'_>) -> Result<u64> {
         Ok(match &mut self.inner {
-            Inner::Sqlite(tx) => query.on_sqlite()?.execute(&mut **tx).await?.rows_affected(),
+            Inner::Sqlite(tx) => query.on_sqlite()?.execute(tx.connection()).await?.rows_affected(),
             Inner::Postgres(tx) => query.on_postgres()?.execute(&mut **tx).await?.rows_affected(),
         })
     }
 
     pub async fn all<T: Row>(&mut self, query: Query<'_>) -> Result<Vec<T>> {
         match &mut self.inner {
-            Inner::Sqlite(tx) => decode(query.on_sqlite()?.fetch_all(&mut **tx).await?),
+            Inner::Sqlite(tx) => decode(query.on_sqlite()?.fetch_all(tx.connection()).await?),
             Inner::Postgres(tx) => decode(query.on_postgres()?.fetch_all(&mut **tx).await?),
         }
     }

@@ -12,7 +12,7 @@ use dates::Date;
 pub use dates::DateOrder;
 use sheet::{Line, Sheet};
 
-use crate::db::{Param, Query, Tx};
+use crate::db::{Param, Query, Tx, placeholders};
 use crate::password::Scheme;
 use crate::token::Digest;
 use crate::{Accounts, EmailAddress, Error, Result, Time};
@@ -120,8 +120,7 @@ impl Accounts {
         for key in &keys {
             values.push(key);
         }
-        let marks =
-            (2..=values.len()).map(|index| format!("${index}")).collect::<Vec<_>>().join(",");
+        let marks = placeholders(2, keys.len());
         let statement = format!(
             "SELECT old_email_key FROM email_changes WHERE expires_at > $1 AND old_email_key IN ({marks})
              UNION ALL SELECT email_key FROM users WHERE email_key IN ({marks})"
@@ -144,8 +143,7 @@ impl Accounts {
         let mut values: Vec<&dyn Param> = vec![&now];
         let mut tuples: Vec<String> = Vec::new();
         for (email, key, hash, confirmed_at) in &rows {
-            let n = values.len();
-            tuples.push(format!("($1, $1, TRUE, ${}, ${}, ${}, ${})", n + 1, n + 2, n + 3, n + 4));
+            tuples.push(format!("($1, $1, TRUE, {})", placeholders(values.len() + 1, 4)));
             values.extend([email as &dyn Param, key, hash, confirmed_at]);
         }
         let statement = format!(

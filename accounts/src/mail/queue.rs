@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::{Letter, wording};
 use crate::activity::Event;
 use crate::clock::{DAY, MINUTE};
-use crate::db::{Param, Query, Tx};
+use crate::db::{Param, Query, Tx, placeholders};
 use crate::{Accounts, EmailAddress, Result, Time, sql};
 
 /// How long a worker's hold on a mail lasts unless renewed: the delay that a crash can cause.
@@ -153,16 +153,11 @@ async fn for_each_id(
     if ids.is_empty() {
         return Ok(());
     }
-    let marks: Vec<String> =
-        (1..=ids.len()).map(|index| format!("${}", values.len() + index)).collect();
+    let marks = placeholders(values.len() + 1, ids.len());
     let mut values = values.to_vec();
     for id in ids {
         values.push(id);
     }
-    tx.execute(Query::assembled(
-        format!("{statement} WHERE id IN ({})", marks.join(", ")),
-        &values,
-    ))
-    .await?;
+    tx.execute(Query::assembled(format!("{statement} WHERE id IN ({marks})"), &values)).await?;
     Ok(())
 }

@@ -28,7 +28,10 @@ impl Accounts {
 
         let (mut tx, user) = match self.begin_as(scope).await {
             Err(Error::NotLoggedIn) => {
-                return self.repeat_password_save(password, client).await?.ok_or(Error::NotLoggedIn);
+                return self
+                    .repeat_password_save(password, client)
+                    .await?
+                    .ok_or(Error::NotLoggedIn);
             }
             begun => begun?,
         };

@@ -244,3 +244,16 @@ fn the_sweeper_removes_what_has_expired_and_nothing_else() {
         );
     }
 }
+
+#[test]
+fn requests_that_share_a_query_each_get_their_own_answer_and_see_the_latest_log_out() {
+    let site = Site::start();
+    let users = (0..24)
+        .map(|index| format!("user{index}@example.com"))
+        .map(|email| (site.logged_in(&email), email));
+    at_once(users.enumerate().collect(), |(index, (mut browser, email))| {
+        (0..index).for_each(|_| assert_eq!(browser.user().as_ref(), Some(&email)));
+        browser.clone().submit("log-out", &[]);
+        assert_eq!(browser.user(), None);
+    });
+}

@@ -85,3 +85,28 @@ fn both_databases_have_the_same_migrations_and_columns() {
     };
     assert_eq!(read("sqlite"), read("postgres"));
 }
+
+#[test]
+fn a_transaction_that_is_dropped_at_any_point_leaves_nothing_and_blocks_nobody() {
+    let site = Site::start();
+    let db = &site.accounts.db;
+    for yields in 0..200 {
+        let abandoned = async {
+            let mut tx = db.begin().await.unwrap();
+            tx.execute(sql!("INSERT INTO rate_limits VALUES ('dropped', 1, 1, 9999999999999)"))
+                .await
+                .unwrap();
+            std::future::pending::<()>().await;
+        };
+        let moment = async {
+            for _ in 0..yields {
+                tokio::task::yield_now().await;
+            }
+        };
+        site.run(async {
+            tokio::select! { () = abandoned => {}, () = moment => {} }
+        });
+    }
+    site.logged_in(ADA);
+    assert_eq!(site.count("rate_limits"), 0);
+}

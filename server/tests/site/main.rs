@@ -16,6 +16,7 @@ mod logins;
 mod machines;
 mod mail;
 mod modes;
+mod passkeys;
 mod passwords;
 mod personal_data;
 mod registration;

@@ -1,0 +1,82 @@
+//! Finds the log-ins of many requests with one query.
+//!
+//! Nothing is cached. A request only ever joins a query that has yet to start, so it sees every
+//! log-out that came before it.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+
+use crate::db::{Db, Param, Query, placeholders};
+use crate::token::Digest;
+use crate::{Error, Result, Scope};
+
+const MAX_BATCH: usize = 64;
+/// Everyone waits on one query, so it must not hang on a connection that has died silently.
+const TIMEOUT: Duration = Duration::from_secs(5);
+
+type Lookup = (Digest, oneshot::Sender<Result<Option<Scope>>>);
+
+/// Those who are waiting, or `None` while no task is answering.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lookups(Arc<Mutex<Option<Vec<Lookup>>>>);
+
+impl Lookups {
+    pub async fn find(&self, db: &Db, token: Digest) -> Result<Option<Scope>> {
+        let (sender, receiver) = oneshot::channel();
+        let start_answering = || {
+            tokio::spawn(self.clone().answer(db.clone()));
+            Vec::new()
+        };
+        self.waiting().get_or_insert_with(start_answering).push((token, sender));
+        receiver.await.map_err(Error::internal)?
+    }
+
+    async fn answer(self, db: Db) {
+        while let Some(mut batch) = self.next_batch() {
+            let found = tokio::time::timeout(TIMEOUT, query(&db, &batch)).await;
+            let found = found.unwrap_or(Err(sqlx::Error::PoolTimedOut.into()));
+            if found.is_err() {
+                batch.extend(self.waiting().iter_mut().flat_map(std::mem::take));
+            }
+            for (token, sender) in batch {
+                _ = sender.send(match &found {
+                    Ok(found) => Ok(found.iter().find(|scope| scope.login.token == token).cloned()),
+                    Err(error) if error.is_outage() => {
+                        Err(sqlx::Error::Io(std::io::Error::other(error.to_string())).into())
+                    }
+                    Err(error) => Err(Error::internal(error)),
+                });
+            }
+        }
+    }
+
+    fn next_batch(&self) -> Option<Vec<Lookup>> {
+        let mut waiting = self.waiting();
+        waiting.take_if(|waiting| waiting.is_empty());
+        waiting.as_mut().map(|waiting| waiting.drain(..waiting.len().min(MAX_BATCH)).collect())
+    }
+
+    fn waiting(&self) -> MutexGuard<'_, Option<Vec<Lookup>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+async fn query(db: &Db, batch: &[Lookup]) -> Result<Vec<Scope>> {
+    // Padded with repeats, so that there are only a few statements to prepare.
+    let padded = batch.iter().cycle().take(batch.len().next_power_of_two());
+    let tokens: Vec<&dyn Param> = padded.map(as_param).collect();
+    let statement = format!(
+        "SELECT u.*, t.id AS login_id, t.token, t.authenticated_at, t.remember,
+             t.inserted_at AS started_at, t.last_used_at, t.expires_at
+         FROM users_tokens t JOIN users u ON u.id = t.user_id
+         WHERE t.context = 'session' AND t.token IN ({})",
+        placeholders(1, tokens.len()),
+    );
+    db.all(Query::assembled(statement, &tokens)).await
+}
+
+fn as_param((token, _): &Lookup) -> &dyn Param {
+    token
+}
