@@ -129,7 +129,7 @@ impl Writing {
     pub async fn begin(sqlite: &Sqlite) -> Result<Self> {
         let mut writing = Self(Some(sqlite.writer().await?));
         // A deferred transaction that later writes fails at once if another process got in first.
-        writing.connection().execute("BEGIN IMMEDIATE").await?;
+        writing.connection().execute(sqlx::query("BEGIN IMMEDIATE")).await?;
         Ok(writing)
     }
 
@@ -138,7 +138,7 @@ impl Writing {
     }
 
     pub async fn commit(mut self) -> Result<()> {
-        self.connection().execute("COMMIT").await?;
+        self.connection().execute(sqlx::query("COMMIT")).await?;
         self.0 = None;
         Ok(())
     }

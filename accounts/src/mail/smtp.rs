@@ -10,6 +10,7 @@ use lettre::transport::smtp;
 use lettre::transport::smtp::authentication::DEFAULT_MECHANISMS;
 use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
+use tokio::net::TcpStream;
 
 use super::smtp_url::{Encryption, Sender, SmtpUrl};
 use super::{DeliveryError, Mail};
@@ -20,6 +21,8 @@ use crate::rules::is_invisible;
 const TIMEOUT: Duration = Duration::from_secs(20);
 /// After this long a firewall may have dropped an idle connection without a word.
 const MAX_IDLE: Duration = Duration::from_secs(5);
+
+type Fault = Box<dyn std::error::Error + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Relay(Arc<Shared>);
@@ -64,7 +67,7 @@ impl Relay {
 }
 
 impl Shared {
-    async fn transmit(&self, message: Message) -> Result<(), smtp::Error> {
+    async fn transmit(&self, message: Message) -> Result<(), Fault> {
         let mut connection = match self.reuse().await {
             Some(connection) => connection,
             None => self.connect().await?,
@@ -80,21 +83,20 @@ impl Shared {
         connection.test_connected().await.then_some(connection)
     }
 
-    async fn connect(&self) -> Result<AsyncSmtpConnection, smtp::Error> {
+    async fn connect(&self) -> Result<AsyncSmtpConnection, Fault> {
         let (url, name) = (&self.url, ClientId::default());
-        let tls_for =
-            |encryption: Encryption| self.tls.clone().filter(|_| url.encryption == encryption);
         let address = (url.host.as_str(), url.port);
-        let mut connection = AsyncSmtpConnection::connect_tokio1(
-            address,
-            None,
-            &name,
-            tls_for(Encryption::Tls),
-            None,
-        )
-        .await?;
-        if let Some(tls) = tls_for(Encryption::StartTls) {
-            connection.starttls(tls, &name).await?;
+        let mut connection = if url.encryption == Encryption::Tls {
+            AsyncSmtpConnection::connect_tokio1(address, None, &name, self.tls.clone(), None)
+                .await?
+        } else {
+            // lettre writes a mail's closing dot by itself, and Nagle's algorithm would hold that up.
+            let stream = TcpStream::connect(address).await?;
+            stream.set_nodelay(true)?;
+            AsyncSmtpConnection::connect_with_transport(Box::new(stream), &name).await?
+        };
+        if let (Encryption::StartTls, Some(tls)) = (url.encryption, &self.tls) {
+            connection.starttls(tls.clone(), &name).await?;
         }
         if let Some(credentials) = &url.credentials {
             connection.auth(DEFAULT_MECHANISMS, credentials).await?;
@@ -125,12 +127,13 @@ impl Shared {
             .multipart(MultiPart::alternative_plain_html(mail.text, mail.html))
     }
 
-    fn explain(&self, error: &smtp::Error) -> DeliveryError {
+    fn explain(&self, error: &Fault) -> DeliveryError {
         // The relay's own words end up in logs and terminals.
         let detail: String =
             error.to_string().chars().filter(|&c| !is_invisible(c)).take(300).collect();
         let says = |words: &str| detail.to_lowercase().contains(&words.to_lowercase());
-        let code: Option<u16> = error.status().map(Into::into);
+        let error = error.downcast_ref::<smtp::Error>();
+        let code: Option<u16> = error.and_then(smtp::Error::status).map(Into::into);
         let enhanced_code = detail.split_once("): ").and_then(|(_, reply)| reply.split(' ').next());
         let (fault, is_final) = match code {
             Some(530 | 534 | 535 | 538) => {
@@ -156,7 +159,7 @@ impl Shared {
             None if says("authentication") => {
                 ("offers no usable way to log in. It may need ?tls=required first", false)
             }
-            None if error.is_tls() || says("corrupt message") => (
+            None if error.is_some_and(smtp::Error::is_tls) || says("corrupt message") => (
                 "did not complete the TLS handshake. On port 587 use smtp:// with ?tls=required",
                 false,
             ),

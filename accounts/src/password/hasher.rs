@@ -18,12 +18,8 @@ pub(crate) struct Memory(Vec<Block>);
 
 impl Memory {
     pub(super) fn blocks(&mut self, count: usize) -> &mut [Block] {
-        // glibc keeps a freed allocation of up to 32 MiB. A larger one goes back to the system, and
-        // the part that is never touched costs nothing.
-        const ALWAYS_RETURNED: usize = 33 * 1024;
         if self.0.len() < count {
-            self.0.reserve_exact(count.max(ALWAYS_RETURNED) - self.0.len());
-            self.0.resize(count, Block::default());
+            self.0 = vec![Block::default(); count];
         }
         &mut self.0[..count]
     }
