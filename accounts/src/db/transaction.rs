@@ -63,6 +63,18 @@ impl Tx {
         Ok(())
     }
 
+    /// For a transaction that adds a great many rows.
+    pub(crate) async fn prepare_for_bulk(&mut self) -> Result<()> {
+        self.execute(match self.inner {
+            // Keeps a large index in memory. It lasts as long as the process.
+            Inner::Sqlite(_) => sql!("PRAGMA cache_size = -80000"),
+            // A plan made while the table was empty would go on scanning it as it grew.
+            Inner::Postgres(_) => sql!("SET LOCAL enable_seqscan = off"),
+        })
+        .await
+        .map(drop)
+    }
+
     pub(crate) fn wake_mailer_on_commit(&mut self) {
         self.queued_mail = true;
     }

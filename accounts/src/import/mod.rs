@@ -81,6 +81,9 @@ impl Accounts {
         let mut sheet = Sheet::open(path, options)?;
         let mut imported = Imported::default();
         let mut tx = if options.dry_run { None } else { Some(self.db.begin().await?) };
+        if let Some(tx) = &mut tx {
+            tx.prepare_for_bulk().await?;
+        }
         loop {
             let batch: Result<Vec<NewUser>, String> =
                 sheet.by_ref().take(BATCH).map(NewUser::parse).collect();
@@ -157,8 +160,8 @@ impl Accounts {
 
 /// Names every bad row, and works out which way round the file writes its dates.
 fn check(path: &Path, options: &ImportOptions, note: &mut dyn FnMut(Note)) -> Result<DateOrder> {
-    // Keyed by half a digest, so that a million addresses fit in some 50 MB.
-    let mut seen: HashMap<[u8; 16], u64> = HashMap::new();
+    // Keyed by part of a digest, so that a million addresses fit in some 50 MB.
+    let mut seen: HashMap<[u8; 12], u32> = HashMap::new();
     let mut dates = dates::Evidence::new(options.date_order);
     let (mut rows, mut bad): (u64, u64) = (0, 0);
     for line in Sheet::open(path, options)? {
@@ -169,7 +172,7 @@ fn check(path: &Path, options: &ImportOptions, note: &mut dyn FnMut(Note)) -> Re
                 .first_chunk()
                 .copied()
                 .unwrap_or_default();
-            match *seen.entry(key).or_insert(number) {
+            match u64::from(*seen.entry(key).or_insert(number as u32)) {
                 first if first != number => {
                     Err(format!("{} is already on line {first}.", user.email))
                 }
