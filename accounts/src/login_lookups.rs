@@ -37,7 +37,8 @@ impl Lookups {
         while let Some(mut batch) = self.next_batch() {
             let found = tokio::time::timeout(TIMEOUT, query(&db, &batch)).await;
             let found = found.unwrap_or(Err(sqlx::Error::PoolTimedOut.into()));
-            if found.is_err() {
+            // If it took this long to fail, the next batch would too.
+            if let Err(Error::Database(sqlx::Error::PoolTimedOut)) = found {
                 batch.extend(self.waiting().iter_mut().flat_map(std::mem::take));
             }
             for (token, sender) in batch {

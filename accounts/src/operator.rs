@@ -78,16 +78,6 @@ impl Accounts {
         tx.commit().await
     }
 
-    /// Ends every log-in on the site, whole or half-way. Returns how many whole ones there were.
-    pub async fn log_out_everyone(&self) -> Result<u64> {
-        let mut tx = self.db.begin().await?;
-        let ended = tx.execute(sql!("DELETE FROM users_tokens WHERE context = 'session'")).await?;
-        tx.execute(sql!("DELETE FROM users_tokens WHERE context IN ('login', 'code', 'two-step')"))
-            .await?;
-        tx.commit().await?;
-        Ok(ended)
-    }
-
     /// A log-in link for the operator to hand over. It does not skip the second step.
     pub async fn operator_login_link(&self, email: &EmailAddress) -> Result<String> {
         let (mut tx, user) = self.begin_for(email).await?;

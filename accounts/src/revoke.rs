@@ -67,4 +67,20 @@ impl Accounts {
         }
         Ok(())
     }
+
+    /// Ends every log-in on the site, whole or half-way. Returns how many whole ones there were.
+    pub async fn log_out_everyone(&self) -> Result<u64> {
+        let mut tx = self.db.begin().await?;
+        let ended = tx.execute(sql!("DELETE FROM users_tokens WHERE context = 'session'")).await?;
+        tx.execute(sql!(
+            "DELETE FROM users_tokens
+             WHERE context IN ('login', 'code', 'two-step') OR context LIKE 'change:%'"
+        ))
+        .await?;
+        tx.execute(sql!("DELETE FROM login_requests")).await?;
+        tx.execute(sql!("DELETE FROM mail_queue WHERE intent IN ('log-in', 'confirm-email')"))
+            .await?;
+        tx.commit().await?;
+        Ok(ended)
+    }
 }

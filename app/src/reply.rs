@@ -107,8 +107,8 @@ impl FromServerFnError for Refusal {
     }
 }
 
-/// The answer to the hydrated page. It is always a 200, as a refusal is no fault of the network,
-/// and it says who is now logged in.
+/// The answer to the hydrated page. Only a limit makes it anything but a 200, as browsers log other
+/// statuses as errors. It also says who is now logged in.
 #[derive(Serialize, Deserialize)]
 pub struct Envelope {
     pub viewer: Option<Viewer>,

@@ -115,10 +115,9 @@ need_postgres() {
 }
 
 need_linters() {
-  cargo clippy --version >/dev/null 2>&1 && cargo fmt --version >/dev/null 2>&1 ||
-    rustup component add clippy rustfmt
+  { cargo clippy --version && cargo fmt --version; } &>/dev/null || rustup component add clippy rustfmt
   need_command shellcheck shellcheck
-  need_python target/tools/python ruff
+  need_python target/tools/python ruff==0.17.8
 }
 
 # need_python FOLDER PIP_ARGUMENT...

@@ -25,7 +25,8 @@ pub(super) struct Sqlite {
     pub readers: SqlitePool,
     log: PathBuf,
     committed: AtomicU64,
-    synced: Mutex<u64>,
+    /// How many commits are on disk, or `None` once a sync has failed.
+    synced: Mutex<Option<u64>>,
 }
 
 pub(super) fn path_of(url: &str) -> Result<PathBuf, String> {
@@ -71,7 +72,7 @@ impl Sqlite {
             readers,
             log: with_suffix(&path, "-wal"),
             committed: AtomicU64::new(0),
-            synced: Mutex::new(0),
+            synced: Mutex::new(Some(0)),
         })
     }
 
@@ -88,15 +89,16 @@ impl Sqlite {
     pub async fn sync(&self) -> Result<()> {
         let commit = self.committed.fetch_add(1, Ordering::SeqCst) + 1;
         let mut synced = self.synced.lock().await;
-        if *synced < commit {
+        // The system reports a lost write only once, so a later success would prove nothing.
+        let failed = || Error::internal("the disk failed to sync the database; restart the server");
+        if synced.ok_or_else(failed)? < commit {
             let covered = self.committed.load(Ordering::SeqCst);
             let log = self.log.clone();
-            let sync = move || OpenOptions::new().write(true).open(log)?.sync_data();
-            tokio::task::spawn_blocking(sync)
-                .await
-                .map_err(Error::internal)?
-                .map_err(sqlx::Error::Io)?;
-            *synced = covered;
+            let sync = move || OpenOptions::new().write(true).open(log).map(|log| log.sync_data());
+            let opened = tokio::task::spawn_blocking(sync).await.map_err(Error::internal)?;
+            let result = opened.map_err(sqlx::Error::Io)?;
+            *synced = result.is_ok().then_some(covered);
+            result.map_err(sqlx::Error::Io)?;
         }
         Ok(())
     }

@@ -91,6 +91,7 @@ impl Shared {
                 .await?
         } else {
             // lettre writes a mail's closing dot by itself, and Nagle's algorithm would hold that up.
+            // It offers no way to do the same for a connection that begins with TLS.
             let stream = TcpStream::connect(address).await?;
             stream.set_nodelay(true)?;
             AsyncSmtpConnection::connect_with_transport(Box::new(stream), &name).await?
@@ -147,9 +148,10 @@ impl Shared {
                 ("refused the message. Check that it lets MAIL_FROM send to this recipient", false)
             }
             Some(_) => ("cannot take the message for now", false),
-            None if says("SMTPUTF8") => {
-                ("lacks SMTPUTF8, which an address with non-ASCII letters before the @ needs", true)
-            }
+            None if says("SMTPUTF8") => (
+                "lacks SMTPUTF8, which an address with non-ASCII letters before the @ needs",
+                self.from.email.user().is_ascii(),
+            ),
             None if says("STARTTLS") => {
                 ("does not offer STARTTLS. Try smtps://, or another port", false)
             }

@@ -77,11 +77,9 @@ impl Accounts {
                 token.digest(), client.browser.digest(), proof, now - DOUBLE_CLICK_WINDOW,
             ))
             .await?;
+        let Some((remember, ends)) = login else { return Ok(None) };
         tx.commit().await?;
-        Ok(login.map(|(remember, ends)| LoginCookie {
-            token,
-            lifetime: remember.then(|| now.until(ends)),
-        }))
+        Ok(Some(LoginCookie { token, lifetime: remember.then(|| now.until(ends)) }))
     }
 
     /// It takes both the old cookie and the new password, so a thief with the one cannot make it.

@@ -69,8 +69,13 @@ impl Context {
                         BadSettings(vec![format!("{}: expected UTF-8 text", setting.name)])
                     })
                 });
-            if let Some(value) =
-                self.flags.get_one::<String>(setting.name).cloned().map(Ok).or(variable)
+            if let Some(value) = self
+                .flags
+                .get_one::<String>(setting.name)
+                .filter(|flag| !flag.is_empty())
+                .cloned()
+                .map(Ok)
+                .or(variable)
             {
                 given.insert(setting.name.to_owned(), value?);
             }

@@ -221,8 +221,13 @@ fn the_operator_can_end_one_users_log_ins_or_everyones() {
     let (mut ada, mut bob) = (site.logged_in(ADA), site.logged_in(BOB));
     site.run(site.accounts.log_out_user(&address(ADA))).unwrap();
     assert_eq!((ada.user(), bob.user().as_deref()), (None, Some(BOB)));
+    bob.post("change-email", &[("email", "new@example.com")]);
+    site.ask(&mut ada, ADA);
     assert_eq!(site.run(site.accounts.log_out_everyone()).unwrap(), 1);
-    assert_eq!(bob.user(), None);
+    assert_eq!(
+        (bob.user(), site.count("users_tokens"), site.count("login_requests")),
+        (None, 0, 0)
+    );
 }
 
 #[test]
