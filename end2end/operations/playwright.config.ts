@@ -7,6 +7,7 @@ export default defineConfig({
   fullyParallel: true,
   workers: 3,
   forbidOnly: !!process.env.CI,
+  retries: process.env.CI ? 1 : 0,
   timeout: 120_000,
   expect: { timeout: 40_000 },
   reporter: "list",
