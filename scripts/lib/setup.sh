@@ -36,21 +36,22 @@ has_wasm_target() {
   compgen -G "$(rustc --print target-libdir --target $wasm)/libstd-*.rlib" >/dev/null
 }
 
-use_debian_toolchain() {
-  say "That failed; making a toolchain for this folder from Debian's packages (two minutes)"
-  scripts/lib/debian-toolchain
-  rustup override set debian
-  [[ -z ${RUSTUP_TOOLCHAIN:-} ]] || export RUSTUP_TOOLCHAIN=debian
-}
+# cargo-leptos cannot be compiled with less.
+has_rust_1_96() { (($(rustc --version | cut -d. -f2) >= 96)); }
 
 need_rust() {
   has rustup || has cargo || lacks "Rust. Install it from https://rustup.rs." || return
   need_command cc build-essential
-  has_wasm_target && return
-  say "Adding Rust's WebAssembly target (under a minute)"
-  rustup target add $wasm && return
-  can_apt || lacks "the $wasm target. Run: rustup target add $wasm" || return
-  use_debian_toolchain
+  if ! has_wasm_target; then
+    say "Adding Rust's WebAssembly target (under a minute)"
+    rustup target add $wasm || can_apt || lacks "the $wasm target. Run: rustup target add $wasm" || return
+  fi
+  if can_apt && ! { has_wasm_target && has_rust_1_96; }; then
+    say "No Rust 1.96 with that target is here; making one for this folder from Debian's packages (two minutes)"
+    scripts/lib/debian-toolchain
+    rustup override set debian
+    [[ -z ${RUSTUP_TOOLCHAIN:-} ]] || export RUSTUP_TOOLCHAIN=debian
+  fi
 }
 
 # install_tool CRATE VERSION MINUTES [CARGO_INSTALL_FLAG...]
@@ -68,12 +69,8 @@ need_cargo_leptos() {
   if ! cargo leptos --version 2>/dev/null | grep -qE ' 0\.3\.(1[1-9]|[2-9][0-9])'; then
     need_command make make
     need_command perl perl
-    local tool=(cargo-leptos "$cargo_leptos_version" 8 --locked --features no_downloads)
-    if ! install_tool "${tool[@]}"; then
-      can_apt || lacks "cargo-leptos. Compiling it needs Rust 1.96: try rustup update." || return
-      use_debian_toolchain
-      install_tool "${tool[@]}"
-    fi
+    install_tool cargo-leptos $cargo_leptos_version 8 --locked --features no_downloads ||
+      lacks "cargo-leptos. Compiling it needs Rust 1.96: try rustup update." || return
   fi
   # The command has to be the very version of the library.
   local version
