@@ -6,6 +6,7 @@ use std::process::Stdio;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use tokio::time::timeout;
 
 use crate::process::{Server, free_port, on_cores, root};
 use crate::site::scratch;
@@ -39,15 +40,26 @@ pub async fn measure() -> Result<()> {
     let mut server = Server { child, port };
     server.serves("/users/register", WORDS).await?;
 
+    // The watcher starts some time after the server, so the first edit is saved until it is seen.
+    let mut is_watching = false;
+    for _ in 0..20 {
+        fs::write(&path, original.1.replace(WORDS, "Warming up"))?;
+        let served = server.serves("/users/register", "Warming up");
+        is_watching = matches!(timeout(Duration::from_secs(45), served).await, Ok(Ok(())));
+        if is_watching {
+            break;
+        }
+    }
+    ensure!(is_watching, "cargo leptos watch never served an edit");
+
     let mut times = Vec::new();
-    for edit in 0..6 {
-        // The watcher starts a moment after the server.
+    for edit in 0..5 {
         tokio::time::sleep(Duration::from_secs(3)).await;
         let (words, started) = (format!("Edit number {edit}"), Instant::now());
         fs::write(&path, original.1.replace(WORDS, &words))?;
         server.serves("/users/register", &words).await?;
         times.push(started.elapsed().as_secs_f64());
     }
-    report("Edit a page until it is served", format_args!("{:.1} s", median(times.split_off(1))));
+    report("Edit a page until it is served", format_args!("{:.1} s", median(times)));
     Ok(())
 }
