@@ -11,10 +11,18 @@ function executablePath(): string | undefined {
     .find(existsSync);
 }
 
-export const browser: PlaywrightTestConfig["use"] = {
-  launchOptions: { executablePath: executablePath() },
-  locale: "en-GB",
-  timezoneId: "Asia/Tokyo",
-  actionTimeout: 20_000,
-  screenshot: "only-on-failure",
+/** What the browser tests and the operations tests have in common. */
+export const common: PlaywrightTestConfig = {
+  fullyParallel: true,
+  forbidOnly: !!process.env.CI,
+  retries: process.env.CI ? 1 : 0,
+  timeout: 120_000,
+  reporter: "list",
+  use: {
+    launchOptions: { executablePath: executablePath() },
+    locale: "en-GB",
+    timezoneId: "Asia/Tokyo",
+    actionTimeout: 20_000,
+    screenshot: "only-on-failure",
+  },
 };
