@@ -57,7 +57,11 @@ fn report(what: &str, figures: impl std::fmt::Display) {
     println!("{what:<46} {figures}");
 }
 
-fn median(mut values: Vec<f64>) -> f64 {
+fn quartiles(mut values: Vec<f64>) -> [f64; 3] {
     values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+    [1, 2, 3].map(|quarter| values[values.len() * quarter / 4])
+}
+
+fn median(values: Vec<f64>) -> f64 {
+    quartiles(values)[1]
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use argon2::{Argon2, Block};
 
 use crate::http::Connection;
-use crate::load::{CLIENTS, ROUND, rate, rates, round};
+use crate::load::{CLIENTS, Comparison, ROUND, compare, rate, round};
 use crate::peers::{Peer, better_auth_link_log_in};
 use crate::process::{output_of, pinned};
 use crate::report;
@@ -15,8 +15,12 @@ pub const USERS: usize = 1024;
 const SESSION: &str = "/api/session";
 const SETTINGS: &str = "/users/settings";
 
-fn compare(what: &str, other: &str, (own, theirs): (f64, f64)) {
-    report(what, format_args!("{own:.0}/s; {other} {theirs:.0}/s; ratio {:.2}", own / theirs));
+fn show(what: &str, name: &str, Comparison { own, other, ratios }: Comparison) {
+    let [low, ratio, high] = ratios;
+    report(
+        what,
+        format_args!("{own:.0}/s; {name} {other:.0}/s; ratio {ratio:.2} ({low:.2} to {high:.2})"),
+    );
 }
 
 async fn visits(site: &Site, ports: &[u16], path: &str) -> Result<f64> {
@@ -40,11 +44,11 @@ pub async fn password_log_ins(site: &Site, port: u16, clients: usize) -> Result<
     .await
 }
 
-async fn visits_against(path: &str, peer: Peer) -> Result<(f64, f64)> {
+async fn visits_against(path: &str, peer: Peer) -> Result<Comparison> {
     let site = Site::with_users(Database::Sqlite, USERS).await?;
     let server = site.start().await?;
     let theirs = async |connection: &mut Connection, _| peer.visit(connection).await;
-    rates(
+    compare(
         async || visits(&site, &[server.port], path).await,
         async || round(&[peer.server.port], CLIENTS, &theirs).await,
     )
@@ -52,7 +56,7 @@ async fn visits_against(path: &str, peer: Peer) -> Result<(f64, f64)> {
 }
 
 pub async fn session() -> Result<()> {
-    compare(
+    show(
         "Session check",
         "Better Auth",
         visits_against(SESSION, Peer::better_auth().await?).await?,
@@ -61,7 +65,7 @@ pub async fn session() -> Result<()> {
 }
 
 pub async fn page() -> Result<()> {
-    compare(
+    show(
         "Settings page",
         "django-allauth",
         visits_against(SETTINGS, Peer::allauth().await?).await?,
@@ -81,12 +85,12 @@ pub async fn links() -> Result<()> {
     let theirs = async |connection: &mut Connection, turn: usize| {
         better_auth_link_log_in(connection, turn % USERS).await.map(drop)
     };
-    let rates = rates(
+    let comparison = compare(
         async || link_log_ins(&site, &[server.port]).await,
         async || round(&[peer.server.port], CLIENTS, &theirs).await,
     )
     .await?;
-    compare("Link log-ins", "Better Auth", rates);
+    show("Link log-ins", "Better Auth", comparison);
     Ok(())
 }
 
@@ -95,10 +99,10 @@ pub async fn passwords() -> Result<()> {
     let server = site.start().await?;
     let bare =
         async || Ok(output_of(pinned(std::env::current_exe()?).arg("bare-argon2"))?.parse()?);
-    compare(
+    show(
         "Password log-ins",
         "bare Argon2id",
-        rates(async || password_log_ins(&site, server.port, CLIENTS).await, bare).await?,
+        compare(async || password_log_ins(&site, server.port, CLIENTS).await, bare).await?,
     );
     Ok(())
 }
@@ -126,12 +130,12 @@ pub async fn million() -> Result<()> {
         Site::with_users(Database::Sqlite, USERS).await?,
     );
     let servers = (large.start().await?, small.start().await?);
-    let rates = rates(
+    let comparison = compare(
         async || visits(&large, &[servers.0.port], SESSION).await,
         async || visits(&small, &[servers.1.port], SESSION).await,
     )
     .await?;
-    compare("Session check, a million users and log-ins", "a thousand", rates);
+    show("Session check, a million users and log-ins", "a thousand", comparison);
     Ok(())
 }
 
