@@ -17,8 +17,9 @@ fn main() -> io::Result<()> {
     println!("cargo::rustc-env=PROJECT_NAME={}", binary.trim_end_matches(".rs"));
 
     println!("cargo::rerun-if-env-changed=BUNDLE_DIR");
-    let styles: Vec<u8> =
-        read_folder(Path::new("../style"), "")?.into_iter().flat_map(|(_, css)| css).collect();
+    let mut sheets = read_folder(Path::new("../style"), "")?;
+    sheets.retain(|(name, _)| name.ends_with(".css"));
+    let styles: Vec<u8> = sheets.into_iter().flat_map(|(_, css)| css).collect();
     let mut files: Files = vec![("app.css".to_owned(), styles)];
     files.extend(read_folder(Path::new("../public"), "")?);
     if let Some(bundle) = env::var_os("BUNDLE_DIR") {

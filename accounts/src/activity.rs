@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::clock::DAY;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::mail::Intent;
 use crate::{Accounts, Client, Result, Scope, Time, User, sql};
 
@@ -15,6 +15,7 @@ const SHOWN: i64 = 50;
 pub enum Event {
     LoggedIn,
     WrongPassword,
+    WrongCode,
     WrongSecondStep,
     SecondStepBlocked,
     PasswordSaved,
@@ -47,6 +48,7 @@ impl Activity {
         let words = match self.event {
             Event::LoggedIn => "Logged in with",
             Event::WrongPassword => "Failed log-in: wrong password",
+            Event::WrongCode => "Failed log-in: wrong email code",
             Event::WrongSecondStep => "Failed log-in: wrong code at the second step",
             Event::SecondStepBlocked => "Log-in blocked: too many wrong codes at the second step",
             Event::PasswordSaved => "Password changed",
@@ -70,7 +72,10 @@ impl Activity {
     pub fn is_failure(&self) -> bool {
         matches!(
             self.event,
-            Event::WrongPassword | Event::WrongSecondStep | Event::SecondStepBlocked
+            Event::WrongPassword
+                | Event::WrongCode
+                | Event::WrongSecondStep
+                | Event::SecondStepBlocked
         )
     }
 }

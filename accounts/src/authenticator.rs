@@ -7,7 +7,7 @@ use qrcode::render::svg;
 use totp_rs::{Builder, Totp};
 
 use crate::activity::Event;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::log_in::DOUBLE_CLICK_WINDOW;
 use crate::revoke::Revoke;
 use crate::token::normalise_code;
@@ -35,8 +35,8 @@ pub enum AuthenticatorState {
     },
 }
 
-pub(crate) async fn is_on(tx: &mut Tx, user_id: i64) -> Result<bool> {
-    tx.exists(sql!(
+pub(crate) async fn is_on(from: impl Read, user_id: i64) -> Result<bool> {
+    from.exists(sql!(
         "SELECT 1 FROM authenticators WHERE user_id = $1 AND activated_at IS NOT NULL",
         user_id
     ))
@@ -114,8 +114,19 @@ impl Accounts {
         if activated == 0 {
             // After a double click the browser has thrown the first codes away, so it gets others.
             let since = self.now() - DOUBLE_CLICK_WINDOW;
-            if !tx.exists(sql!("SELECT 1 FROM authenticators WHERE user_id = $1 AND login_id = $2 AND activated_at > $3", user.id, scope.login.id, since)).await? {
-                return Err(Error::refused("No authenticator app is being set up in this browser."));
+            let is_repeat = tx
+                .exists(sql!(
+                    "SELECT 1 FROM authenticators
+                     WHERE user_id = $1 AND login_id = $2 AND activated_at > $3",
+                    user.id,
+                    scope.login.id,
+                    since,
+                ))
+                .await?;
+            if !is_repeat {
+                return Err(Error::refused(
+                    "No authenticator app is being set up in this browser.",
+                ));
             }
             let codes = self.issue_recovery_codes(&mut tx, &user).await?;
             return tx.commit().await.map(|()| codes);
@@ -133,13 +144,13 @@ impl Accounts {
     }
 
     pub async fn cancel_authenticator_set_up(&self, scope: &Scope) -> Result<()> {
-        self.db
-            .execute(sql!(
-                "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
-                scope.user.id
-            ))
-            .await?;
-        Ok(())
+        let (mut tx, user) = self.begin_as(scope).await?;
+        tx.execute(sql!(
+            "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
+            user.id
+        ))
+        .await?;
+        tx.commit().await
     }
 
     pub async fn turn_off_authenticator(&self, scope: &Scope, client: &Client) -> Result<()> {
@@ -155,7 +166,7 @@ impl Accounts {
         user: &User,
         client: Option<&Client>,
     ) -> Result<bool> {
-        let was_on = is_on(tx, user.id).await?;
+        let was_on = is_on(&mut *tx, user.id).await?;
         tx.execute(sql!("DELETE FROM authenticators WHERE user_id = $1", user.id)).await?;
         tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
         if was_on {

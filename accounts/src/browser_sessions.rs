@@ -4,6 +4,7 @@
 //! without the cookie.
 
 use crate::clock::HOUR;
+use crate::db::Read;
 use crate::token::Digest;
 use crate::{Accounts, Result, Time, sql};
 

@@ -1,3 +1,4 @@
+use std::net::IpAddr;
 use std::time::Duration;
 
 use url::Url;
@@ -28,8 +29,18 @@ impl Config {
         format!("{}{path}", self.base_url.as_str().trim_end_matches('/'))
     }
 
+    pub fn is_https(&self) -> bool {
+        self.base_url.scheme() == "https"
+    }
+
     /// Without mail there is no other way to tell someone that an address is taken.
     pub(crate) fn names_taken_addresses(&self) -> bool {
         self.reveal_taken_email || !self.mode.has_mail()
     }
+}
+
+/// Whether `host` is this machine, whatever a name server says.
+pub fn is_loopback_host(host: &str) -> bool {
+    let ip = host.trim_matches(['[', ']']).parse::<IpAddr>();
+    host.eq_ignore_ascii_case("localhost") || ip.is_ok_and(|ip| ip.is_loopback())
 }

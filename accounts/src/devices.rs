@@ -1,6 +1,7 @@
 //! A visitor's log-ins, and ending them from afar.
 
 use crate::activity::Event;
+use crate::db::Read;
 use crate::revoke::Revoke;
 use crate::{Accounts, Client, Error, Result, Scope, Time, sql};
 

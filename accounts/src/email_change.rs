@@ -1,11 +1,12 @@
 //! Moving an account to a new address.
 
 use crate::activity::Event;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::limits::Limit;
 use crate::mail::{Intent, Letter, Queued, wording};
 use crate::registration::taken;
-use crate::revoke::Revoke;
+use crate::revoke::{self, Revoke};
+use crate::rules::paths;
 use crate::service::offered;
 use crate::token::{self, Digest, Grant};
 use crate::{Accounts, Client, EmailAddress, Error, Result, Scope, User, sql, user};
@@ -51,16 +52,7 @@ impl Accounts {
         if let Some(wait) = self.hit(&mut tx, Limit::CHANGE_MAIL_PER_ADDRESS, &subject).await? {
             return Err(Limit::CHANGE_MAIL_PER_ADDRESS.refusal(wait));
         }
-        tx.execute(sql!(
-            "DELETE FROM users_tokens WHERE user_id = $1 AND context LIKE 'change:%'",
-            user.id
-        ))
-        .await?;
-        tx.execute(sql!(
-            "DELETE FROM mail_queue WHERE user_id = $1 AND intent = 'confirm-email'",
-            user.id
-        ))
-        .await?;
+        revoke::email_change(&mut tx, &user).await?;
         self.queue_mail(&mut tx, Intent::ConfirmEmail, &email, Some(user.id), None, None).await?;
         tx.commit().await?;
         Ok(EmailChange::Mailed)
@@ -87,7 +79,7 @@ impl Accounts {
             subject_id: None,
             lifetime: self.config.email_change_lifetime,
         };
-        let link = self.mint_link(tx, "/users/settings/confirm-email", &grant).await?;
+        let link = self.mint_link(tx, paths::CONFIRM_EMAIL, &grant).await?;
         // The link is recorded even if it is never sent, or the asker's data would show which.
         if self.is_taken(tx, &email, user.id).await? {
             return Ok(Some(wording::address_in_use(&self.config, email)));
@@ -175,12 +167,13 @@ impl Accounts {
 
     /// Whether another account has the address, or may yet return to it.
     async fn is_taken(&self, tx: &mut Tx, email: &EmailAddress, user_id: i64) -> Result<bool> {
-        tx.exists(sql!(
-            "SELECT 1 FROM users WHERE email_key = $1 AND id <> $2
-             UNION ALL
-             SELECT 1 FROM email_changes WHERE old_email_key = $1 AND user_id <> $2 AND expires_at > $3",
-            email.key(), user_id, self.now(),
-        ))
-        .await
+        let has_owner = tx
+            .exists(sql!(
+                "SELECT 1 FROM users WHERE email_key = $1 AND id <> $2",
+                email.key(),
+                user_id
+            ))
+            .await?;
+        Ok(has_owner || self.held_until(tx, email, Some(user_id)).await?.is_some())
     }
 }

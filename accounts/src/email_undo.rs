@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use crate::activity::Event;
 use crate::clock::DAY;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::mail::{Intent, Letter, Queued, wording};
 use crate::revoke::Revoke;
+use crate::rules::paths;
 use crate::token::{self, Digest, Grant};
 use crate::{Accounts, Client, EmailAddress, Error, Result, Time, User, sql, user};
 
@@ -60,7 +61,7 @@ impl Accounts {
             subject_id: Some(change.id),
             lifetime: self.now().until(change.expires_at),
         };
-        let link = self.mint_link(tx, "/users/undo-email-change", &grant).await?;
+        let link = self.mint_link(tx, paths::UNDO_EMAIL_CHANGE, &grant).await?;
         let to = EmailAddress::parse(&change.old_email)?;
         Ok(Some(wording::email_changed(
             &self.config,
@@ -141,28 +142,42 @@ impl Accounts {
         tx.commit().await
     }
 
-    /// Until when `email` is kept from other accounts.
+    /// Until when `email` is kept for an account other than `asker`.
     pub(crate) async fn held_until(
         &self,
         tx: &mut Tx,
         email: &EmailAddress,
+        asker: Option<i64>,
     ) -> Result<Option<Time>> {
         let (until,) = tx
-            .one(sql!("SELECT max(expires_at) FROM email_changes WHERE old_email_key = $1 AND expires_at > $2", email.key(), self.now()))
+            .one(sql!(
+                "SELECT max(expires_at) FROM email_changes
+                 WHERE old_email_key = $1 AND user_id <> coalesce($2, 0) AND expires_at > $3",
+                email.key(),
+                asker,
+                self.now(),
+            ))
             .await?;
         Ok(until)
     }
 
     /// Until when a change to this account's address can be undone.
     pub async fn undoable_until(&self, user: &User) -> Result<Option<Time>> {
-        let (until,) = self
-            .db
-            .one(sql!(
-                "SELECT max(expires_at) FROM email_changes WHERE user_id = $1 AND expires_at > $2",
-                user.id,
-                self.now()
-            ))
-            .await?;
-        Ok(until)
+        undoable_until(&self.db, user, self.now()).await
     }
+}
+
+pub(crate) async fn undoable_until(
+    from: impl Read,
+    user: &User,
+    now: Time,
+) -> Result<Option<Time>> {
+    let (until,) = from
+        .one(sql!(
+            "SELECT max(expires_at) FROM email_changes WHERE user_id = $1 AND expires_at > $2",
+            user.id,
+            now,
+        ))
+        .await?;
+    Ok(until)
 }

@@ -41,6 +41,15 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
+    /// For telling each of several callers about one fault.
+    pub(crate) fn copy_of_fault(&self) -> Self {
+        if self.is_outage() {
+            sqlx::Error::Io(std::io::Error::other(self.to_string())).into()
+        } else {
+            Self::internal(self)
+        }
+    }
+
     /// Whether the database is out of reach, so that trying again later may well succeed.
     pub fn is_outage(&self) -> bool {
         match self {

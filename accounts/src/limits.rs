@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::clock::MINUTE;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::{Accounts, Client, Error, Result, Time, sql};
 
 /// A subject is counted in one of this many rows, so a limit's table space has a ceiling and names
@@ -130,7 +130,6 @@ impl Accounts {
 
     fn slot(&self, subject: &str) -> i64 {
         let digest = self.config.keys.digest("limit", subject.as_bytes());
-        let prefix = digest.0.first_chunk().copied().unwrap_or_default();
-        i64::from(u32::from_le_bytes(prefix) % SLOTS)
+        i64::from(u32::from_le_bytes(digest.prefix()) % SLOTS)
     }
 }

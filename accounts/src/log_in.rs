@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::activity::Event;
 use crate::clock::DAY;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::revoke::Revoke;
 use crate::token::Digest;
 use crate::two_step::SECOND_STEP_LIFETIME;
@@ -82,6 +82,12 @@ pub struct LoginCookie {
     pub lifetime: Option<Duration>,
 }
 
+impl LoginCookie {
+    pub(crate) fn new(token: Token, remember: bool, lasts: Duration) -> Self {
+        Self { token, lifetime: remember.then_some(lasts) }
+    }
+}
+
 #[derive(Debug)]
 pub struct LoggedIn {
     pub cookie: LoginCookie,
@@ -148,6 +154,13 @@ impl Accounts {
             *remember && *user_id == user.id && Some(token) == presented.as_ref()
         });
 
+        // This browser is no longer waiting for mail.
+        tx.execute(sql!(
+            "DELETE FROM login_requests WHERE browser = $1 AND email_key = $2",
+            browser,
+            user.email_key,
+        ))
+        .await?;
         self.revoke(&mut tx, user, Revoke::LinksAndCodes { spared_request: proof.spared_request })
             .await?;
         let ends = self.login_ends(now, now);
@@ -167,7 +180,7 @@ impl Accounts {
         metrics::counter!("logins_total", "method" => format!("{:?}", proof.method).to_lowercase())
             .increment(1);
         Ok(LoggedIn {
-            cookie: LoginCookie { token, lifetime: proof.remember.then(|| now.until(ends)) },
+            cookie: LoginCookie::new(token, proof.remember, now.until(ends)),
             confirmed,
             should_set_password: self.comes_for_password(proof.method) && !chose_password,
             repeated: false,
@@ -228,7 +241,7 @@ impl Accounts {
         let confirmed = user.confirmed_at == Some(authenticated_at);
         let chose_password = confirmed && !user.established && user.has_password();
         Ok(Some(Entry::LoggedIn(LoggedIn {
-            cookie: LoginCookie { token, lifetime: remember.then(|| now.until(ends)) },
+            cookie: LoginCookie::new(token, remember, now.until(ends)),
             confirmed,
             should_set_password: self.comes_for_password(method) && !chose_password,
             repeated: true,

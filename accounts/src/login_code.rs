@@ -1,5 +1,7 @@
 //! Logging in by the code in a log-in mail, for mail that is read on another device.
 
+use crate::activity::Event;
+use crate::db::Read;
 use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
 use crate::service::offered;
@@ -53,7 +55,8 @@ impl Accounts {
         if let Some(entry) = entry {
             self.forgive(guess).await?;
             Ok(entry)
-        } else if !open.is_empty() {
+        } else if let Some((latest,)) = open.iter().max() {
+            self.record_wrong_code(*latest, client).await?;
             Err(Error::field("code", "Code is invalid or it has expired."))
         } else if self.awaited_email(client).await?.is_some() {
             Err(Error::field(
@@ -63,6 +66,18 @@ impl Accounts {
         } else {
             Err(Error::refused("The code is invalid or it has expired."))
         }
+    }
+
+    async fn record_wrong_code(&self, request_id: i64, client: &Client) -> Result<()> {
+        let owner: Option<(i64,)> = self
+            .db
+            .optional(sql!(
+                "SELECT u.id FROM login_requests r JOIN users u ON u.email_key = r.email_key
+                 WHERE r.id = $1 AND u.disabled_at IS NULL",
+                request_id,
+            ))
+            .await?;
+        self.record_failure(owner.map(|(id,)| id), Event::WrongCode, client).await
     }
 
     async fn redeem_code(

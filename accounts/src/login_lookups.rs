@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use tokio::sync::oneshot;
 
-use crate::db::{Db, Param, Query, placeholders};
+use crate::db::{Db, Query, Read, padded, placeholders};
 use crate::token::Digest;
 use crate::{Error, Result, Scope};
 
@@ -44,10 +44,7 @@ impl Lookups {
             for (token, sender) in batch {
                 _ = sender.send(match &found {
                     Ok(found) => Ok(found.iter().find(|scope| scope.login.token == token).cloned()),
-                    Err(error) if error.is_outage() => {
-                        Err(sqlx::Error::Io(std::io::Error::other(error.to_string())).into())
-                    }
-                    Err(error) => Err(Error::internal(error)),
+                    Err(error) => Err(error.copy_of_fault()),
                 });
             }
         }
@@ -65,9 +62,7 @@ impl Lookups {
 }
 
 async fn query(db: &Db, batch: &[Lookup]) -> Result<Vec<Scope>> {
-    // Padded with repeats, so that there are only a few statements to prepare.
-    let padded = batch.iter().cycle().take(batch.len().next_power_of_two());
-    let tokens: Vec<&dyn Param> = padded.map(as_param).collect();
+    let tokens = padded(batch.iter().map(|(token, _)| token));
     let statement = format!(
         "SELECT u.*, t.id AS login_id, t.token, t.authenticated_at, t.remember,
              t.inserted_at AS started_at, t.last_used_at, t.expires_at
@@ -76,8 +71,4 @@ async fn query(db: &Db, batch: &[Lookup]) -> Result<Vec<Scope>> {
         placeholders(1, tokens.len()),
     );
     db.all(Query::assembled(statement, &tokens)).await
-}
-
-fn as_param((token, _): &Lookup) -> &dyn Param {
-    token
 }

@@ -1,14 +1,14 @@
 //! A browser's request for a log-in mail. Nothing here looks the account up, so known and unknown
 //! addresses cost and answer the same. The mail worker finds out which it is.
 
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::limits::Limit;
-use crate::mail::{Intent, Letter, Queued, wording};
+use crate::mail::Intent;
 use crate::rules::Mode;
 use crate::service::offered;
-use crate::token::{Digest, Grant};
+use crate::token::Digest;
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, EmailAddress, Error, Result, login_code, sql, user};
+use crate::{Accounts, Client, EmailAddress, Error, Result, Time, sql};
 
 #[derive(sqlx::FromRow)]
 pub(crate) struct LoginRequest {
@@ -84,7 +84,7 @@ impl Accounts {
         let now = self.now();
         if let Some(wait) = self.hit(tx, Limit::LOGIN_MAIL_PER_ADDRESS, email.key()).await? {
             // With no live link the owner would be locked out, so one more is always allowed.
-            let (live_until,): (Option<crate::Time>,) = tx
+            let (live_until,): (Option<Time>,) = tx
                 .one(sql!(
                     "SELECT max(expires_at) FROM login_requests WHERE email_key = $1",
                     email.key()
@@ -103,42 +103,5 @@ impl Accounts {
             ))
             .await?;
         self.queue_mail(tx, Intent::LogIn, email, None, Some(id), None).await
-    }
-
-    /// Mints the link and code for a queued request. An unknown address gets no mail.
-    pub(crate) async fn write_login_mail(
-        &self,
-        tx: &mut Tx,
-        mail: &Queued,
-    ) -> Result<Option<Letter>> {
-        let email = EmailAddress::parse(&mail.email)?;
-        let user = user::lock_by_email(tx, &email).await?;
-        let Some(request) = find(tx, mail.subject_id).await? else { return Ok(None) };
-        let Some(user) = user.filter(|user| user.disabled_at.is_none()) else {
-            let held_until =
-                if request.registering { self.held_until(tx, &email).await? } else { None };
-            return Ok(held_until.map(|until| wording::address_held(&self.config, email, until)));
-        };
-
-        let mut grant = Grant {
-            user_id: user.id,
-            context: "login",
-            sent_to: &user.email,
-            subject_id: Some(request.id),
-            lifetime: self.config.link_lifetime,
-        };
-        let link = self.mint_link(tx, "/users/log-in", &grant).await?;
-        let code = login_code::random();
-        grant.context = "code";
-        self.grant(tx, &self.code_digest(&code, &request.browser), &grant).await?;
-
-        let write = match (user.is_unclaimed(), request.registering, self.config.mode) {
-            (true, ..) => wording::confirm_account,
-            (false, true, _) => wording::already_registered,
-            (false, false, Mode::Password) => wording::reset_password,
-            (false, false, _) => wording::log_in,
-        };
-        // To the account's own spelling of the address, whatever spelling the asker typed.
-        Ok(Some(write(&self.config, user.address()?, link, code)))
     }
 }

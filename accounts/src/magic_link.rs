@@ -1,7 +1,9 @@
 //! Logging in by a link.
 
+use crate::db::{Read, Tx};
 use crate::log_in::{Entry, Method, Proof};
-use crate::token::{self, Digest};
+use crate::rules::paths;
+use crate::token::{self, Digest, Grant};
 use crate::{Accounts, Client, Error, Result, User, login_request, sql, user};
 
 #[derive(sqlx::FromRow)]
@@ -26,9 +28,30 @@ pub struct LinkPreview {
 }
 
 impl Accounts {
+    /// `request_id` is `None` for a link that the operator makes.
+    pub(crate) async fn mint_login_link(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        request_id: Option<i64>,
+    ) -> Result<String> {
+        self.mint_link(tx, paths::LOG_IN, &self.login_grant(user, request_id)).await
+    }
+
+    pub(crate) fn login_grant<'a>(&self, user: &'a User, request_id: Option<i64>) -> Grant<'a> {
+        Grant {
+            user_id: user.id,
+            context: "login",
+            sent_to: &user.email,
+            subject_id: request_id,
+            lifetime: self.config.link_lifetime,
+        }
+    }
+
     /// Looks at a link without using it up: mail scanners do this too.
     pub async fn preview_login_link(&self, token: &str) -> Result<LinkPreview> {
-        let link = self.find_link(&Digest::of_link(token)?).await?.ok_or(Error::InvalidLink)?;
+        let link =
+            self.find_link(&self.db, &Digest::of_link(token)?).await?.ok_or(Error::InvalidLink)?;
         Ok(LinkPreview { confirms: link.method().confirms(&link.user), email: link.user.email })
     }
 
@@ -51,8 +74,8 @@ impl Accounts {
         remember: bool,
         client: &Client,
     ) -> Result<Option<Entry>> {
-        let Some(link) = self.find_link(digest).await? else { return Ok(None) };
         let mut tx = self.db.begin().await?;
+        let Some(link) = self.find_link(&mut tx, digest).await? else { return Ok(None) };
         let Some(user) = user::lock_enabled(&mut tx, link.user.id).await? else { return Ok(None) };
         if !token::spend(&mut tx, digest).await? {
             return Ok(None);
@@ -64,24 +87,14 @@ impl Accounts {
                 proof.chosen_password = request.hashed_password;
             }
             // Some mail scanners press buttons. The person who asked can still use the code.
-            Some(request) => {
-                proof.spared_request = Some(request.id);
-                // With its link gone, it no longer counts as live against the address's limit.
-                tx.execute(sql!(
-                    "UPDATE login_requests SET expires_at = $2 WHERE id = $1",
-                    request.id,
-                    self.now()
-                ))
-                .await?;
-            }
+            Some(request) => proof.spared_request = Some(request.id),
             None => {}
         }
         self.enter(tx, &user, proof, client).await.map(Some)
     }
 
-    async fn find_link(&self, digest: &Digest) -> Result<Option<Link>> {
-        let link: Option<Link> = self
-            .db
+    async fn find_link(&self, from: impl Read, digest: &Digest) -> Result<Option<Link>> {
+        let link: Option<Link> = from
             .optional(sql!(
                 "SELECT u.*, t.subject_id AS request_id
                  FROM users_tokens t JOIN users u ON u.id = t.user_id

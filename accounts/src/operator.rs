@@ -1,10 +1,9 @@
 //! What an operator can do to accounts from the command line.
 
 use crate::activity::Event;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::revoke::Revoke;
-use crate::token::Grant;
-use crate::{Accounts, EmailAddress, Error, Result, User, personal_data, sql, user};
+use crate::{Accounts, EmailAddress, Error, Result, User, authenticator, personal_data, sql, user};
 
 fn unknown(email: &EmailAddress) -> Error {
     Error::Refused(format!("There is no account for {email}."))
@@ -31,13 +30,7 @@ impl Accounts {
         Ok(UserReport {
             logins: self.logins_of(user.id).await?.len(),
             passkeys: self.passkeys(&user).await?.len(),
-            two_step: self
-                .db
-                .exists(sql!(
-                    "SELECT 1 FROM authenticators WHERE user_id = $1 AND activated_at IS NOT NULL",
-                    user.id
-                ))
-                .await?,
+            two_step: authenticator::is_on(&self.db, user.id).await?,
             user,
         })
     }
@@ -84,14 +77,7 @@ impl Accounts {
         if user.disabled_at.is_some() {
             return Err(Error::Refused(format!("The account for {email} is disabled.")));
         }
-        let grant = Grant {
-            user_id: user.id,
-            context: "login",
-            sent_to: &user.email,
-            subject_id: None,
-            lifetime: self.config.link_lifetime,
-        };
-        let link = self.mint_link(&mut tx, "/users/log-in", &grant).await?;
+        let link = self.mint_login_link(&mut tx, &user, None).await?;
         tx.commit().await?;
         Ok(link)
     }

@@ -18,7 +18,7 @@ use webauthn_rs::prelude::{
 use crate::activity::Event;
 use crate::client::describe_user_agent;
 use crate::clock::MINUTE;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::log_in::{Entry, Method, Proof};
 use crate::rules::is_invisible;
 use crate::token::Digest;
@@ -55,6 +55,10 @@ fn not_added() -> Error {
     Error::refused("The passkey could not be added. Please try again.")
 }
 
+fn too_many() -> Error {
+    Error::Refused(format!("An account can have {MAX_PASSKEYS} passkeys. Remove one first."))
+}
+
 fn not_found() -> Error {
     Error::refused("That passkey is not on your account.")
 }
@@ -62,11 +66,15 @@ fn not_found() -> Error {
 /// What an authenticator knows the account by: stable, and neither its address nor its id.
 fn user_handle(user: &User) -> Uuid {
     let digest = Digest::of(format!("{} {}", user.id, user.inserted_at.0).as_bytes());
-    Uuid::from_bytes(digest.0.first_chunk().copied().unwrap_or_default())
+    Uuid::from_bytes(digest.prefix())
 }
 
 fn adding(scope: &Scope) -> String {
     format!("passkey-for-{}", scope.login.id)
+}
+
+async fn passkeys_of(from: impl Read, user: &User) -> Result<Vec<Passkey>> {
+    from.all(sql!("SELECT * FROM passkeys WHERE user_id = $1 ORDER BY id", user.id)).await
 }
 
 impl Accounts {
@@ -76,15 +84,13 @@ impl Accounts {
     }
 
     pub async fn passkeys(&self, user: &User) -> Result<Vec<Passkey>> {
-        self.db.all(sql!("SELECT * FROM passkeys WHERE user_id = $1 ORDER BY id", user.id)).await
+        passkeys_of(&self.db, user).await
     }
 
     pub async fn begin_adding_passkey(&self, scope: &Scope, client: &Client) -> Result<Challenge> {
         let (user, existing) = (&scope.user, self.passkeys(&scope.user).await?);
         if existing.len() >= MAX_PASSKEYS {
-            return Err(Error::Refused(format!(
-                "An account can have {MAX_PASSKEYS} passkeys. Remove one first."
-            )));
+            return Err(too_many());
         }
         let exclude = existing.into_iter().map(|passkey| passkey.credential_id).collect();
         let (challenge, state) = self
@@ -116,6 +122,9 @@ impl Accounts {
             .map_err(|_| not_added())?;
 
         let (mut tx, user) = self.begin_as(scope).await?;
+        if passkeys_of(&mut tx, &user).await?.len() >= MAX_PASSKEYS {
+            return Err(too_many());
+        }
         let name = describe_user_agent(&client.user_agent);
         let added = tx
             .execute(sql!(
@@ -137,7 +146,7 @@ impl Accounts {
 
     pub async fn rename_passkey(&self, scope: &Scope, id: i64, name: &str) -> Result<()> {
         let name = name.trim();
-        if name.is_empty() {
+        if name.chars().all(|c| is_invisible(c) || c.is_whitespace()) {
             return Err(Error::field("name", "Name can't be blank."));
         } else if name.chars().count() > MAX_NAME_LENGTH {
             return Err(Error::field(

@@ -1,12 +1,12 @@
 //! Downloading and deleting all that is held about a person.
 //!
-//! Both find their tables in the schema, so a new table takes part by having a column
+//! Both follow the schema, so a new table takes part by having a column
 //! `user_id … REFERENCES users ON DELETE CASCADE`.
 
 use serde_json::{Map, Value};
 
-use crate::db::{Column, ColumnKind, Param, Query, Tx};
-use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, User, sql};
+use crate::db::{Column, ColumnKind, Param, Query, Read, Tx};
+use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, User, email_undo, sql};
 
 /// Tables that hold nothing that can be traced to a person. A test fails for any other table with
 /// neither a `user_id` nor an `email_key`.
@@ -71,10 +71,7 @@ impl Accounts {
             return Err(Error::field("email", "Email does not match this account's address."));
         }
         // Otherwise a thief could change the address and then destroy the way back.
-        let (until,): (Option<Time>,) = tx
-            .one(sql!("SELECT max(expires_at) FROM email_changes WHERE user_id = $1", user.id))
-            .await?;
-        if let Some(until) = until.filter(|&until| until > self.now()) {
+        if let Some(until) = email_undo::undoable_until(&mut tx, &user, self.now()).await? {
             return Err(Error::Refused(format!(
                 "Your email was changed recently, and the previous address can undo that. \
                  The account can't be deleted until {}.",

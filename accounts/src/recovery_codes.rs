@@ -1,7 +1,7 @@
 //! Single-use codes that stand in for a lost authenticator app.
 
 use crate::activity::Event;
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::token::{Digest, normalise_code, random_code};
 use crate::{Accounts, Client, Error, Result, Scope, User, authenticator, sql};
 

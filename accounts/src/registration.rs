@@ -1,8 +1,8 @@
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, EmailAddress, Error, Result, sql, user};
+use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql};
 
 pub(crate) fn taken() -> Error {
     Error::field("email", "Email has already been taken.")
@@ -39,39 +39,56 @@ impl Accounts {
         // Without mail the password is the account's from the start. With mail it has to wait.
         let own_password = hashed_password.as_ref().filter(|_| !mode.has_mail());
         let created = self.create_user(&mut tx, &email, own_password).await?;
+        if !mode.has_mail() {
+            return self.enter_at_once(tx, created, password, &email, client).await;
+        }
         if created.is_none() && self.config.names_taken_addresses() {
             return Err(taken());
         }
-        if mode.has_mail() {
-            let opened = self
-                .open_login_request(&mut tx, &email, true, hashed_password.as_ref(), client)
-                .await;
-            // Over the limit the account is still made. Otherwise a stranger could use up an unknown
-            // address's mails for ever, and its owner would get none of them.
-            if matches!(opened, Ok(()) | Err(Error::TooManyAttempts(_))) {
-                tx.commit().await?;
-            }
-            return opened.map(|()| Registered::Mailed(email));
+        let opened =
+            self.open_login_request(&mut tx, &email, true, hashed_password.as_ref(), client).await;
+        // Over the limit the account is still made. Otherwise a stranger could use up an unknown
+        // address's mails for ever, and its owner would get none of them.
+        if matches!(opened, Ok(()) | Err(Error::TooManyAttempts(_))) {
+            tx.commit().await?;
         }
-        let user = user::lock_by_email(&mut tx, &email).await?.ok_or_else(taken)?;
-        self.enter(tx, &user, Proof::new(Method::Password, false), client)
-            .await
-            .map(Registered::Entered)
+        opened.map(|()| Registered::Mailed(email))
     }
 
-    /// Returns the new id, or `None` if the address belongs to an account or is held for one.
+    async fn enter_at_once(
+        &self,
+        tx: Tx,
+        created: Option<User>,
+        password: &str,
+        email: &EmailAddress,
+        client: &Client,
+    ) -> Result<Registered> {
+        // It holds the browser's token, so that a copy of the database cannot test guesses on it.
+        let typed = format!("{} {} {password}", client.browser.reveal(), email.key());
+        let spent = self.config.keys.digest("registered", typed.as_bytes());
+        let entry = if let Some(user) = created {
+            let proof = Proof { spent: Some(spent), ..Proof::new(Method::Password, false) };
+            self.enter(tx, &user, proof, client).await?
+        } else {
+            drop(tx);
+            self.repeat_entry(&spent, client).await?.ok_or_else(taken)?
+        };
+        Ok(Registered::Entered(entry))
+    }
+
+    /// Returns `None` if the address belongs to an account or is held for one.
     async fn create_user(
         &self,
         tx: &mut Tx,
         email: &EmailAddress,
         password: Option<&HashedPassword>,
-    ) -> Result<Option<(i64,)>> {
+    ) -> Result<Option<User>> {
         tx.lock(email.key()).await?;
         tx.optional(sql!(
             "INSERT INTO users (email, email_key, hashed_password, established, inserted_at, updated_at)
              SELECT $1, $2, $3, $4, $5, $5
              WHERE NOT EXISTS (SELECT 1 FROM email_changes WHERE old_email_key = $2 AND expires_at > $5)
-             ON CONFLICT (email_key) DO NOTHING RETURNING id",
+             ON CONFLICT (email_key) DO NOTHING RETURNING *",
             email.as_str(), email.key(), password.cloned(), password.is_some(), self.now(),
         ))
         .await

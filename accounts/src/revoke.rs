@@ -19,6 +19,21 @@ pub(crate) enum Revoke {
     Everything,
 }
 
+/// Cancels a change of address that has been asked for, whether or not its mail has gone out.
+pub(crate) async fn email_change(tx: &mut Tx, user: &User) -> Result<()> {
+    tx.execute(sql!(
+        "DELETE FROM users_tokens WHERE user_id = $1 AND context LIKE 'change:%'",
+        user.id
+    ))
+    .await?;
+    tx.execute(sql!(
+        "DELETE FROM mail_queue WHERE user_id = $1 AND intent = 'confirm-email'",
+        user.id
+    ))
+    .await?;
+    Ok(())
+}
+
 impl Accounts {
     pub(crate) async fn revoke(&self, tx: &mut Tx, user: &User, revoke: Revoke) -> Result<()> {
         let (spared_request, half_way_in, logins, keep) = match revoke {
@@ -33,7 +48,7 @@ impl Accounts {
             "DELETE FROM users_tokens WHERE user_id = $1 AND (
                  context = 'login'
                  OR (context = 'code' AND subject_id <> $2)
-                 OR ($3 AND (context = 'two-step' OR context LIKE 'change:%'))
+                 OR ($3 AND context = 'two-step')
                  OR ($4 AND context = 'session' AND id <> $5))",
             user.id,
             spared_request,
@@ -42,20 +57,26 @@ impl Accounts {
             keep,
         ))
         .await?;
+        // The rows stay, or a stranger who had asked would see that the address has an account. They
+        // no longer count as live against its limit.
         tx.execute(sql!(
-            "DELETE FROM login_requests WHERE email_key = $1 AND id <> $2",
+            "UPDATE login_requests SET
+                 expires_at = CASE WHEN expires_at < $3 THEN expires_at ELSE $3 END,
+                 hashed_password = CASE WHEN id = $2 THEN hashed_password END
+             WHERE email_key = $1",
             user.email_key,
             spared_request,
+            self.now(),
         ))
         .await?;
         tx.execute(sql!(
-            "DELETE FROM mail_queue WHERE (email_key = $1 AND intent = 'log-in')
-                 OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
+            "DELETE FROM mail_queue WHERE email_key = $1 AND intent = 'log-in'",
             user.email_key,
-            user.id,
-            half_way_in,
         ))
         .await?;
+        if half_way_in {
+            email_change(tx, user).await?;
+        }
         if logins {
             // Each known browser has guesses of its own, so a thief must not keep a stock of them.
             tx.execute(sql!(

@@ -46,15 +46,14 @@ impl Accounts {
         if login.last_used_at.until(now) < USE_RESOLUTION.min(self.config.session_lifetime / 10) {
             return Ok(None);
         }
-        let ends = self.login_ends(login.started_at, now);
+        let (ends, ip) = (self.login_ends(login.started_at, now), client.ip.to_string());
         // An update, so that a slow request cannot bring back a log-in that has ended.
         let extended =
             self.db
                 .execute(sql!(
                 "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4, proof = NULL
                  WHERE token = $1",
-                login.token, now, ends,
-                client.ip.to_string(),
+                login.token, now, ends, ip,
             ))
                 .await?;
         Ok((extended == 1).then(|| now.until(ends)))

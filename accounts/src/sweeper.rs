@@ -1,4 +1,4 @@
-//! Removes what has expired. Nothing relies on it: every read checks expiry for itself.
+//! Removes what has expired. No secret relies on it: each is checked for expiry when it is used.
 
 use crate::clock::HOUR;
 use crate::db::Query;

@@ -49,6 +49,10 @@ impl Digest {
         Self(Sha256::digest(secret).to_vec())
     }
 
+    pub(crate) fn prefix<const N: usize>(&self) -> [u8; N] {
+        std::array::from_fn(|index| self.0[index])
+    }
+
     /// The digest of the token at the end of a link, if it is well formed.
     pub(crate) fn of_link(token: &str) -> Result<Self> {
         Token::parse(token.trim()).map(|token| token.digest()).ok_or(crate::Error::InvalidLink)
@@ -119,7 +123,7 @@ pub(crate) fn random_code(alphabet: &[u8], length: usize, group: usize) -> Strin
     code
 }
 
-/// A code as people type it, reduced to upper-case ASCII letters and digits.
+/// A code as people type it, reduced to its letters and digits, with a to z in upper case.
 pub(crate) fn normalise_code(typed: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
     typed.nfkc().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_uppercase()).collect()

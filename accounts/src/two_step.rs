@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use crate::activity::Event;
 use crate::clock::MINUTE;
+use crate::db::Read;
 use crate::limits::{Guess, Limit};
 use crate::log_in::{Entry, Method, Proof};
 use crate::token::{self, Digest, normalise_code};

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::db::Tx;
+use crate::db::{Read, Tx};
 use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, sql};
 
 #[derive(Clone, Debug, sqlx::FromRow)]

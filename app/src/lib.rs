@@ -18,7 +18,7 @@ use leptos_router::components::Router;
 /// All that a page needs.
 pub mod prelude {
     #[cfg(feature = "ssr")]
-    pub use accounts::sql;
+    pub use accounts::{db::Read as _, sql};
     pub use leptos::prelude::*;
     pub use serde::{Deserialize, Serialize};
 

@@ -1,17 +1,17 @@
 //! The site's addresses.
 
+pub use accounts::rules::paths::*;
+
 /// Where a visitor goes after logging in, unless they were on their way somewhere else.
 pub const SIGNED_IN: &str = "/";
 
 pub const HOME: &str = "/";
 pub const REGISTER: &str = "/users/register";
-pub const LOG_IN: &str = "/users/log-in";
 pub const FORGOT_PASSWORD: &str = "/users/forgot-password";
 pub const CHECK_EMAIL: &str = "/users/check-email";
 pub const TWO_STEP: &str = "/users/two-step";
 pub const SETTINGS: &str = "/users/settings";
 pub const SECURITY: &str = "/users/settings/security";
-pub const DEVICES: &str = "/users/settings/devices";
 pub const DATA: &str = "/users/settings/data";
 pub const DOWNLOAD: &str = "/users/settings/data/download";
 pub const MAILBOX: &str = "/dev/mailbox";

@@ -101,6 +101,26 @@ test("a 4xx or a 5xx about policy is retried, and an unknown recipient is given 
   expect(site.log).toMatch(/cannot be delivered.*refused the recipient/);
 });
 
+test("a relay that takes one message on a connection delays none", async ({
+  deploy,
+  startRelay,
+}) => {
+  const used = new Set<string>();
+  const relay = await startRelay({
+    onMailFrom: (_, { id }, done) => {
+      done(used.has(id) ? refusal(421, "4.7.0 Too many messages") : undefined);
+      used.add(id);
+    },
+  });
+  const site = await deploy({ SMTP_URL: relay.url }).start();
+  for (const email of [ADA, BOB]) {
+    await site.post("register", { email });
+    await queueEmpties(site);
+  }
+  expect(relay.recipients).toEqual([ADA, BOB]);
+  expect(site.log).not.toContain("will be retried");
+});
+
 test("unusual addresses go out, but a non-ASCII mailbox needs SMTPUTF8", async ({
   deploy,
   startRelay,

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { SecurityKey, turnOnApp, withoutAutofill } from "../support/authenticators";
-import { ADA, expect, test, type Visitor } from "../support/fixtures";
+import { ADA, codeIn, expect, test, type Visitor } from "../support/fixtures";
 import { name, Site } from "../support/site";
 
 const SECURITY = "/users/settings/security";
@@ -47,7 +47,7 @@ test.describe("@hydrated", () => {
     await addPasskey(visitor);
     await expect(visitor.field("Name")).toHaveValue("Chrome on Linux");
     await site.nextMail(ADA, /A passkey was added/);
-    await visitor.submit("Rename", { Name: " " });
+    await visitor.submit("Rename", { Name: " \u200d" });
     await expect(visitor.field("Name")).toHaveAccessibleDescription(/blank/);
     await visitor.submit("Rename", { Name: "<b>Desk</b>" });
     await expect(visitor.page.getByRole("listitem")).toContainText("<b>Desk</b>");
@@ -83,6 +83,31 @@ test.describe("@hydrated", () => {
     await visitor.sees("Welcome back!");
     expect((await cookie())?.value).not.toBe(before?.value);
     expect([before?.expires === -1, (await cookie())?.expires === -1]).toEqual([true, false]);
+  });
+
+  test("under another host name, the page says where passkeys work", async ({ visitor, site }) => {
+    site.url = `http://127.0.0.1:${site.port}`;
+    await visitor.open("/users/register");
+    await visitor.submit("Create an account", { Email: ADA });
+    await visitor.submit("Continue", { Code: codeIn(await site.nextMail(ADA)) });
+    await visitor.sees("Account confirmed successfully.");
+    await visitor.open(SECURITY);
+    await expect(visitor.main).toContainText("open this site at localhost");
+  });
+
+  test.describe("with no password form", () => {
+    test.use({ settings: { LOGIN_MODE: "link-only" } });
+
+    test("a passkey's log-in can be remembered", async ({ visitor }) => {
+      await addPasskey(visitor);
+      await visitor.logOut();
+      await visitor.link("Log in").click();
+      await visitor.field("Keep me logged in").check();
+      await visitor.button("Log in with a passkey").click();
+      await visitor.sees("Welcome back!");
+      const cookies = await visitor.page.context().cookies();
+      expect(cookies.find(({ name }) => name.endsWith("_login"))?.expires).toBeGreaterThan(0);
+    });
   });
 
   test("a removed passkey is refused", async ({ visitor, site }) => {

@@ -3,8 +3,10 @@
 //! A query is written once, with [`sql!`](crate::sql), and run on a [`Db`] or in a [`Tx`].
 
 mod query;
+mod read;
 mod schema;
 mod sqlite;
+mod sqlite_writer;
 mod transaction;
 
 use std::path::{Path, PathBuf};
@@ -12,7 +14,9 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub(crate) use query::padded;
 pub use query::{Param, Query, Row, placeholders};
+pub use read::Read;
 pub use schema::{Column, ColumnKind};
 use sqlx::migrate::MigrateError;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
@@ -20,7 +24,7 @@ use sqlx::{ConnectOptions, Connection, PgPool};
 use tokio::sync::Notify;
 pub use transaction::Tx;
 
-use crate::{Error, Result};
+use crate::{Error, Result, sql};
 
 const POSTGRES_CONNECTIONS: u32 = 16;
 /// How long a request waits for PostgreSQL before the visitor is told to try again.
@@ -83,39 +87,18 @@ impl Db {
     /// Runs one writing statement as a transaction of its own, and counts the rows it touched.
     pub async fn execute(&self, query: Query<'_>) -> Result<u64> {
         match &self.0.pools {
-            Pools::Sqlite(sqlite) => {
-                let rows =
-                    query.on_sqlite()?.execute(&mut *sqlite.writer().await?).await?.rows_affected();
-                if rows > 0 {
-                    sqlite.sync().await?;
-                }
-                Ok(rows)
+            Pools::Sqlite(_) => {
+                let mut tx = self.begin().await?;
+                let rows = tx.execute(query).await?;
+                tx.commit().await.map(|()| rows)
             }
             Pools::Postgres(pool) => Ok(query.on_postgres()?.execute(pool).await?.rows_affected()),
         }
     }
 
-    /// Reads rows. A statement that also writes belongs in a [`Tx`].
-    pub async fn all<T: Row>(&self, query: Query<'_>) -> Result<Vec<T>> {
-        match &self.0.pools {
-            Pools::Sqlite(sqlite) => {
-                query::decode(query.on_sqlite()?.fetch_all(&sqlite.readers).await?)
-            }
-            Pools::Postgres(pool) => query::decode(query.on_postgres()?.fetch_all(pool).await?),
-        }
-    }
-
-    pub async fn optional<T: Row>(&self, query: Query<'_>) -> Result<Option<T>> {
-        Ok(self.all(query).await?.pop())
-    }
-
-    pub async fn one<T: Row>(&self, query: Query<'_>) -> Result<T> {
-        self.optional(query).await?.ok_or(Error::Database(sqlx::Error::RowNotFound))
-    }
-
-    /// Whether the query finds any row.
-    pub async fn exists(&self, query: Query<'_>) -> Result<bool> {
-        Ok(self.optional::<()>(query).await?.is_some())
+    /// Fails unless the application's tables can be read.
+    pub async fn check(&self) -> Result<()> {
+        self.exists(sql!("SELECT 1 FROM users LIMIT 1")).await.map(drop)
     }
 
     /// Writes a consistent copy of a SQLite database to a new file, while it is in use.
@@ -137,6 +120,17 @@ impl Db {
 
     pub(crate) async fn mail_queued(&self) {
         self.0.mail_queued.notified().await;
+    }
+}
+
+impl Read for &Db {
+    async fn all<T: Row>(self, query: Query<'_>) -> Result<Vec<T>> {
+        match &self.0.pools {
+            Pools::Sqlite(sqlite) => {
+                query::decode(query.on_sqlite()?.fetch_all(&sqlite.readers).await?)
+            }
+            Pools::Postgres(pool) => query::decode(query.on_postgres()?.fetch_all(pool).await?),
+        }
     }
 }
 

@@ -42,6 +42,10 @@ impl<'a> Query<'a> {
         Self { lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
+    pub(super) fn is_one_statement(&self) -> bool {
+        !self.statement.contains(';')
+    }
+
     pub(super) fn on_sqlite(self) -> Result<sqlx::query::Query<'static, Sqlite, SqliteArguments>> {
         let mut arguments = SqliteArguments::default();
         for value in self.values {
@@ -67,6 +71,14 @@ impl<'a> Query<'a> {
 /// `count` of them, beginning with `$first`: for a list after `IN`.
 pub fn placeholders(first: usize, count: usize) -> String {
     (first..first + count).map(|index| format!("${index}")).collect::<Vec<_>>().join(",")
+}
+
+/// `values` for a list after `IN`, padded with repeats so that there are few statements to prepare.
+pub(crate) fn padded<'a, T: Param + 'a>(
+    values: impl ExactSizeIterator<Item = &'a T> + Clone,
+) -> Vec<&'a dyn Param> {
+    let length = values.len().next_power_of_two();
+    values.cycle().take(length).map(|value| value as &dyn Param).collect()
 }
 
 fn trusted(statement: Cow<'static, str>) -> SqlStr {

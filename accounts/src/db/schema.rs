@@ -1,4 +1,4 @@
-use super::{Db, Pools};
+use super::{Db, Pools, Read};
 use crate::{Result, sql};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,9 +1,9 @@
 use sqlx::{Postgres, Transaction};
 
 use super::query::decode;
-use super::sqlite::Writing;
-use super::{Db, Pools, Query, Row};
-use crate::{Error, Result, sql};
+use super::sqlite_writer::Turn;
+use super::{Db, Pools, Query, Read, Row};
+use crate::{Result, sql};
 
 /// A writing transaction. Dropped without [`Tx::commit`], it rolls back.
 pub struct Tx {
@@ -13,14 +13,14 @@ pub struct Tx {
 }
 
 enum Inner {
-    Sqlite(Writing),
+    Sqlite(Turn),
     Postgres(Transaction<'static, Postgres>),
 }
 
 impl Tx {
     pub(super) async fn begin(db: &Db) -> Result<Self> {
         let inner = match &db.0.pools {
-            Pools::Sqlite(sqlite) => Inner::Sqlite(Writing::begin(sqlite).await?),
+            Pools::Sqlite(sqlite) => Inner::Sqlite(sqlite.writer.begin().await?),
             Pools::Postgres(pool) => Inner::Postgres(pool.begin().await?),
         };
         Ok(Self { db: db.clone(), inner, queued_mail: false })
@@ -29,29 +29,9 @@ impl Tx {
     /// Counts the rows that the statement touched.
     pub async fn execute(&mut self, query: Query<'_>) -> Result<u64> {
         Ok(match &mut self.inner {
-            Inner::Sqlite(tx) => query.on_sqlite()?.execute(tx.connection()).await?.rows_affected(),
+            Inner::Sqlite(turn) => turn.run(query).await?.1,
             Inner::Postgres(tx) => query.on_postgres()?.execute(&mut **tx).await?.rows_affected(),
         })
-    }
-
-    pub async fn all<T: Row>(&mut self, query: Query<'_>) -> Result<Vec<T>> {
-        match &mut self.inner {
-            Inner::Sqlite(tx) => decode(query.on_sqlite()?.fetch_all(tx.connection()).await?),
-            Inner::Postgres(tx) => decode(query.on_postgres()?.fetch_all(&mut **tx).await?),
-        }
-    }
-
-    pub async fn optional<T: Row>(&mut self, query: Query<'_>) -> Result<Option<T>> {
-        Ok(self.all(query).await?.pop())
-    }
-
-    pub async fn one<T: Row>(&mut self, query: Query<'_>) -> Result<T> {
-        self.optional(query).await?.ok_or(Error::Database(sqlx::Error::RowNotFound))
-    }
-
-    /// Whether the query finds any row.
-    pub async fn exists(&mut self, query: Query<'_>) -> Result<bool> {
-        Ok(self.optional::<()>(query).await?.is_some())
     }
 
     /// Waits for other transactions that locked `name`: a lock on something that may have no row.
@@ -82,15 +62,21 @@ impl Tx {
     /// Returns once the changes are on disk.
     pub async fn commit(self) -> Result<()> {
         match self.inner {
-            Inner::Sqlite(tx) => tx.commit().await?,
+            Inner::Sqlite(turn) => turn.commit().await?,
             Inner::Postgres(tx) => tx.commit().await?,
         }
         if self.queued_mail {
             self.db.0.mail_queued.notify_one();
         }
-        match &self.db.0.pools {
-            Pools::Sqlite(sqlite) => sqlite.sync().await,
-            Pools::Postgres(_) => Ok(()),
+        Ok(())
+    }
+}
+
+impl Read for &mut Tx {
+    async fn all<T: Row>(self, query: Query<'_>) -> Result<Vec<T>> {
+        match &mut self.inner {
+            Inner::Sqlite(turn) => decode(turn.run(query).await?.0),
+            Inner::Postgres(tx) => decode(query.on_postgres()?.fetch_all(&mut **tx).await?),
         }
     }
 }

@@ -6,7 +6,6 @@ use jiff::tz::Offset;
 
 use crate::Time;
 
-/// Two-digit years come first in each family, because `%Y` would read "24" as the year 24.
 const PLAIN_DATES: &[&str] = &[
     "%Y-%m-%d",
     "%Y/%m/%d",
@@ -30,6 +29,7 @@ const DAY_FIRST: &[&str] = &["%d/%m/%y", "%d/%m/%Y", "%d-%m-%Y"];
 const MONTH_FIRST: &[&str] = &["%m/%d/%y", "%m/%d/%Y", "%m-%d-%Y"];
 const TIMES: &[&str] =
     &["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p", "%I:%M:%S%p", "%I:%M%p"];
+/// Rules out "24" read as the year 24, and the dates that some programs write for "never".
 const PLAUSIBLE_YEARS: std::ops::Range<i16> = 1970..2200;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,16 +82,9 @@ fn at(datetime: civil::DateTime, offset: Offset) -> Option<Time> {
 }
 
 fn from_iso(text: &str) -> Option<Time> {
-    let with_zone =
-        text.parse::<jiff::Timestamp>().ok().map(|timestamp| Time(timestamp.as_millisecond()));
-    with_zone.or_else(|| {
-        at(
-            text.parse()
-                .ok()
-                .filter(|at: &civil::DateTime| PLAUSIBLE_YEARS.contains(&at.year()))?,
-            Offset::UTC,
-        )
-    })
+    let with_zone = text.parse().map(|instant: jiff::Timestamp| Offset::UTC.to_datetime(instant));
+    let utc: civil::DateTime = with_zone.or_else(|_| text.parse()).ok()?;
+    at(utc, Offset::UTC).filter(|_| PLAUSIBLE_YEARS.contains(&utc.year()))
 }
 
 /// A spreadsheet's count of days since 1899, or Unix time in seconds or milliseconds.

@@ -3,7 +3,9 @@
 //! The file is read twice and never held in memory: once to find every fault, once to write.
 
 mod dates;
+mod header;
 mod sheet;
+mod text;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
@@ -12,7 +14,7 @@ use dates::Date;
 pub use dates::DateOrder;
 use sheet::{Line, Sheet};
 
-use crate::db::{Param, Query, Tx, placeholders};
+use crate::db::{Param, Query, Read, Tx, placeholders};
 use crate::password::Scheme;
 use crate::token::Digest;
 use crate::{Accounts, EmailAddress, Error, Result, Time};
@@ -167,11 +169,7 @@ fn check(path: &Path, options: &ImportOptions, note: &mut dyn FnMut(Note)) -> Re
     for line in Sheet::open(path, options)? {
         let number = line.number;
         let checked = NewUser::parse(line).and_then(|user| {
-            let key = Digest::of(user.email.key().as_bytes())
-                .0
-                .first_chunk()
-                .copied()
-                .unwrap_or_default();
+            let key = Digest::of(user.email.key().as_bytes()).prefix();
             match u64::from(*seen.entry(key).or_insert(number as u32)) {
                 first if first != number => {
                     Err(format!("{} is already on line {first}.", user.email))

@@ -1,17 +1,14 @@
-//! Reads the rows of a table however it was saved: any encoding, separator and column order.
+//! The rows of a table, each with the number of its line.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use csv::{ByteRecord, ReaderBuilder};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use csv::ByteRecord;
 
-use super::ImportOptions;
+use super::header::{Header, csv_reader};
+use super::{ImportOptions, text};
 use crate::{Error, Result};
 
-const SEPARATORS: &[u8] = b",;\t|";
 /// How far down the header may be.
 const MAX_TITLE_LINES: u64 = 50;
 /// Added to the file. It ends the last row, and turns up inside a cell if a quote is never closed.
@@ -28,14 +25,6 @@ pub(super) struct Cells {
     pub confirmed_at: Option<String>,
 }
 
-struct Header {
-    separator: u8,
-    width: usize,
-    email: usize,
-    hashed_password: Option<usize>,
-    confirmed_at: Option<usize>,
-}
-
 pub(super) struct Sheet {
     reader: csv::Reader<Box<dyn Read + Send>>,
     header: Header,
@@ -47,8 +36,8 @@ impl Sheet {
     pub fn open(path: &Path, options: &ImportOptions) -> Result<Self> {
         let unreadable =
             |error: io::Error| Error::Refused(format!("Cannot read {}: {error}.", path.display()));
-        let encoding = options.encoding.as_deref().map(encoding_named).transpose()?;
-        let mut text = BufReader::new(UnixLines::new(decoded(path, encoding).map_err(unreadable)?));
+        let encoding = options.encoding.as_deref().map(text::encoding_named).transpose()?;
+        let mut text = BufReader::new(text::open(path, encoding).map_err(unreadable)?);
         let mut line = Vec::new();
         for header_line in 1..=MAX_TITLE_LINES {
             line.clear();
@@ -84,13 +73,8 @@ impl Sheet {
             let Some(bytes) = index.and_then(|index| self.record.get(index)) else {
                 return Ok(None);
             };
-            let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\u{fffd}')).ok_or_else(|| {
-                format!(
-                    "{:?} is not UTF-8, and its code page cannot be told. Name it, as in --encoding windows-1252.",
-                    String::from_utf8_lossy(bytes)
-                )
-            })?;
-            let text = text.trim();
+            let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\u{fffd}'));
+            let text = text.ok_or_else(|| not_utf_8(bytes))?.trim();
             let text = text
                 .strip_prefix('"')
                 .and_then(|text| text.strip_suffix('"'))
@@ -138,124 +122,9 @@ impl Iterator for Sheet {
     }
 }
 
-impl Header {
-    fn find(line: &[u8]) -> Result<Option<Self>, String> {
-        for &separator in SEPARATORS {
-            let mut record = ByteRecord::new();
-            if !csv_reader(separator, line).read_byte_record(&mut record).unwrap_or(false) {
-                continue;
-            }
-            let names: Vec<String> = record.iter().map(column_name).collect();
-            let column = |wanted: &[&str]| -> Result<Option<usize>, String> {
-                let mut found =
-                    (0..names.len()).filter(|&index| wanted.contains(&names[index].as_str()));
-                match (found.next(), found.next()) {
-                    (Some(a), Some(b)) => Err(format!(
-                        "columns {} and {} have the same name, so it is unclear which to read.",
-                        a + 1,
-                        b + 1
-                    )),
-                    (only, _) => Ok(only),
-                }
-            };
-            let Some(email) = column(&["email", "emailaddress"])? else { continue };
-            let hashed_password =
-                column(&["hashedpassword", "passwordhash", "passworddigest", "encryptedpassword"])?;
-            let confirmed_at = column(&["confirmedat"])?;
-            // A second run skips existing accounts, so could not make up for a column that was missed.
-            for (found, stem, name) in [
-                (hashed_password, "password", "hashed_password"),
-                (hashed_password, "hash", "hashed_password"),
-                (confirmed_at, "confirm", "confirmed_at"),
-            ] {
-                if let (None, Some(index)) =
-                    (found, names.iter().position(|name| name.contains(stem)))
-                {
-                    return Err(format!(
-                        "column {} may be meant as \"{name}\". Rename it if so, and remove it if not.",
-                        index + 1
-                    ));
-                }
-            }
-            return Ok(Some(Self {
-                separator,
-                width: names.len(),
-                email,
-                hashed_password,
-                confirmed_at,
-            }));
-        }
-        Ok(None)
-    }
-}
-
-/// "Hashed password" and "hashed_password" are one name. A separator in it stays, so that a line
-/// split at the wrong one matches nothing.
-fn column_name(cell: &[u8]) -> String {
-    let kept = cell
-        .trim_ascii()
-        .iter()
-        .filter(|byte| byte.is_ascii_alphanumeric() || SEPARATORS.contains(byte));
-    kept.map(|byte| char::from(byte.to_ascii_lowercase())).collect()
-}
-
-fn csv_reader<R: Read>(separator: u8, text: R) -> csv::Reader<R> {
-    ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text)
-}
-
-fn encoding_named(label: &str) -> Result<&'static Encoding> {
-    Encoding::for_label(label.as_bytes()).ok_or_else(|| {
-        Error::Refused(format!("{label:?} is not an encoding. Try one such as windows-1252."))
-    })
-}
-
-/// The file as UTF-8 where its encoding is marked, named or plainly UTF-16, and otherwise as it is.
-fn decoded(path: &Path, named: Option<&'static Encoding>) -> io::Result<impl Read + Send + use<>> {
-    let mut file = File::open(path)?;
-    let mut start = Vec::new();
-    file.by_ref().take(2).read_to_end(&mut start)?;
-    file.rewind()
-        .map_err(|_| io::Error::other("it is read twice, so it has to be a file, not a pipe"))?;
-    let unmarked = match start[..] {
-        [1..=255, 0] => Some(UTF_16LE),
-        [0, 1..=255] => Some(UTF_16BE),
-        _ => None,
-    };
-    Ok(DecodeReaderBytesBuilder::new()
-        .encoding(named.or(unmarked))
-        .bom_override(true)
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(file))
-}
-
-/// Turns CR and CRLF into LF, so that lines are counted as an editor counts them.
-struct UnixLines<R> {
-    inner: R,
-    after_cr: bool,
-}
-
-impl<R> UnixLines<R> {
-    fn new(inner: R) -> Self {
-        Self { inner, after_cr: false }
-    }
-}
-
-impl<R: Read> Read for UnixLines<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let (read, mut kept) = (self.inner.read(buffer)?, 0);
-            for index in 0..read {
-                let byte = buffer[index];
-                if !(self.after_cr && byte == b'\n') {
-                    buffer[kept] = if byte == b'\r' { b'\n' } else { byte };
-                    kept += 1;
-                }
-                self.after_cr = byte == b'\r';
-            }
-            if kept > 0 || read == 0 {
-                return Ok(kept);
-            }
-        }
-    }
+fn not_utf_8(cell: &[u8]) -> String {
+    format!(
+        "{:?} is not UTF-8, and its code page cannot be told. Name it, as in --encoding windows-1252.",
+        String::from_utf8_lossy(cell)
+    )
 }

@@ -19,14 +19,9 @@ impl Mailbox {
         }
     }
 
-    /// At most `limit` mails with their positions, newest first.
-    pub fn newest(&self, limit: usize) -> Vec<(i64, Mail)> {
-        self.mails()
-            .iter()
-            .rev()
-            .take(limit)
-            .map(|(position, mail)| (*position, mail.clone()))
-            .collect()
+    /// At most `limit` mails, newest first.
+    pub fn newest(&self, limit: usize) -> Vec<Mail> {
+        self.mails().values().rev().take(limit).cloned().collect()
     }
 
     pub fn empty(&self) {

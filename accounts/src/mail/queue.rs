@@ -3,8 +3,8 @@ use std::time::Duration;
 use super::{Letter, wording};
 use crate::activity::Event;
 use crate::clock::{DAY, MINUTE};
-use crate::db::{Param, Query, Tx, placeholders};
-use crate::{Accounts, EmailAddress, Result, Time, sql};
+use crate::db::{Param, Query, Read, Tx, padded, placeholders};
+use crate::{Accounts, EmailAddress, Error, Result, Time, sql};
 
 /// How long a worker's hold on a mail lasts unless renewed: the delay that a crash can cause.
 pub(super) const LEASE: Duration = Duration::from_secs(10);
@@ -70,23 +70,32 @@ impl Accounts {
         Ok(length)
     }
 
-    /// Takes up to `limit` due mails, which no other worker takes while the lease lasts.
-    pub(super) async fn claim_mail(&self, limit: i64) -> Result<Vec<Queued>> {
+    pub(super) async fn has_due_mail(&self) -> Result<bool> {
         let now = self.now();
-        // Most of the time there is nothing, and finding that out needs no write lock.
-        if !self
-            .db
+        self.db
             .exists(sql!(
                 "SELECT 1 FROM mail_queue WHERE run_at <= $1 AND expires_at > $1 LIMIT 1",
-                now
+                now,
             ))
-            .await?
-        {
-            return Ok(Vec::new());
-        }
+            .await
+    }
+
+    /// Removes the mails that are `done`, and takes up to `limit` due ones, which no other worker
+    /// takes while the lease lasts.
+    pub(super) async fn exchange_mail(&self, done: &[i64], limit: usize) -> Result<Vec<Queued>> {
+        let (now, limit) = (self.now(), i64::try_from(limit).map_err(Error::internal)?);
         let mut tx = self.db.begin().await?;
+        for_each_id(&mut tx, "DELETE FROM mail_queue", &[], done).await?;
         let due: Vec<Queued> = tx
-            .all(sql!("SELECT * FROM mail_queue WHERE run_at <= $1 AND expires_at > $1 ORDER BY run_at LIMIT $2", now, limit).skip_locked())
+            .all(
+                sql!(
+                    "SELECT * FROM mail_queue WHERE run_at <= $1 AND expires_at > $1
+                     ORDER BY run_at LIMIT $2",
+                    now,
+                    limit,
+                )
+                .skip_locked(),
+            )
             .await?;
         let ids: Vec<i64> = due.iter().map(|mail| mail.id).collect();
         self.lease(&mut tx, &ids).await?;
@@ -115,17 +124,17 @@ impl Accounts {
         Ok(letter)
     }
 
-    pub(super) async fn remove_mail(&self, ids: &[i64]) -> Result<()> {
-        let mut tx = self.db.begin().await?;
-        for_each_id(&mut tx, "DELETE FROM mail_queue", &[], ids).await?;
-        tx.commit().await
-    }
-
     /// Puts the next attempt off by 1, 2, 4, … seconds.
     pub(super) async fn retry_mail(&self, mail: &Queued, reason: &str) -> Result<()> {
         let wait = Duration::from_secs(1 << mail.attempts.clamp(0, 16)).min(MAX_BACKOFF);
         self.db
-            .execute(sql!("UPDATE mail_queue SET attempts = attempts + 1, last_error = $2, run_at = $3 WHERE id = $1", mail.id, reason, self.now() + wait))
+            .execute(sql!(
+                "UPDATE mail_queue SET attempts = attempts + 1, last_error = $2, run_at = $3
+                 WHERE id = $1",
+                mail.id,
+                reason,
+                self.now() + wait,
+            ))
             .await?;
         Ok(())
     }
@@ -153,11 +162,8 @@ async fn for_each_id(
     if ids.is_empty() {
         return Ok(());
     }
-    let marks = placeholders(values.len() + 1, ids.len());
-    let mut values = values.to_vec();
-    for id in ids {
-        values.push(id);
-    }
+    let ids = padded(ids.iter());
+    let (marks, values) = (placeholders(values.len() + 1, ids.len()), [values, &ids].concat());
     tx.execute(Query::assembled(format!("{statement} WHERE id IN ({marks})"), &values)).await?;
     Ok(())
 }

@@ -11,12 +11,15 @@ use lettre::transport::smtp::authentication::DEFAULT_MECHANISMS;
 use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
 use tokio::net::TcpStream;
+use tokio::sync::Semaphore;
 
 use super::smtp_url::{Encryption, Sender, SmtpUrl};
 use super::{DeliveryError, Mail};
 use crate::Token;
 use crate::rules::is_invisible;
 
+/// Relays limit how many one client may hold.
+const MAX_CONNECTIONS: usize = 16;
 /// For one whole send. lettre's own time-out covers only the connection.
 const TIMEOUT: Duration = Duration::from_secs(20);
 /// After this long a firewall may have dropped an idle connection without a word.
@@ -31,6 +34,7 @@ struct Shared {
     url: SmtpUrl,
     tls: Option<TlsParameters>,
     from: Mailbox,
+    sending: Semaphore,
     /// Connections whose last send succeeded. lettre's own pool would also take back one that timed
     /// out in mid-conversation, and the next mail would hang on it.
     idle: Mutex<Vec<(Instant, AsyncSmtpConnection)>>,
@@ -43,7 +47,8 @@ impl Relay {
         let tls =
             (url.encryption != Encryption::None).then(|| TlsParameters::new(url.host.clone()));
         let tls = tls.transpose().map_err(|error| error.to_string())?;
-        Ok(Self(Arc::new(Shared { url: url.clone(), tls, from, idle: Mutex::default() })))
+        let sending = Semaphore::new(MAX_CONNECTIONS);
+        Ok(Self(Arc::new(Shared { url: url.clone(), tls, from, sending, idle: Mutex::default() })))
     }
 
     pub async fn send(&self, mail: Mail) -> Result<(), DeliveryError> {
@@ -51,6 +56,7 @@ impl Relay {
             reason: format!("The message could not be built: {error}."),
             is_final: true,
         })?;
+        let _turn = self.0.sending.acquire().await;
         match tokio::time::timeout(TIMEOUT, self.0.transmit(message)).await {
             Ok(sent) => sent.map_err(|error| self.0.explain(&error)),
             Err(_) => Err(DeliveryError {
@@ -68,19 +74,28 @@ impl Relay {
 
 impl Shared {
     async fn transmit(&self, message: Message) -> Result<(), Fault> {
-        let mut connection = match self.reuse().await {
-            Some(connection) => connection,
-            None => self.connect().await?,
-        };
-        connection.send(message.envelope(), &message.formatted()).await?;
-        self.idle().push((Instant::now(), connection));
+        let (envelope, text) = (message.envelope(), message.formatted());
+        let mut idle = self.take_idle();
+        loop {
+            let is_reused = idle.is_some();
+            let mut connection = match idle.take() {
+                Some(connection) => connection,
+                None => self.connect().await?,
+            };
+            match connection.send(envelope, &text).await {
+                Ok(_) => break self.idle().push((Instant::now(), connection)),
+                // The relay has hung up since the last mail, or takes no more on this connection.
+                Err(error) if is_reused && matches!(status_of(&error), None | Some(421)) => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
         Ok(())
     }
 
-    async fn reuse(&self) -> Option<AsyncSmtpConnection> {
-        self.idle().retain(|(since, _)| since.elapsed() < MAX_IDLE);
-        let (_, mut connection) = self.idle().pop()?;
-        connection.test_connected().await.then_some(connection)
+    fn take_idle(&self) -> Option<AsyncSmtpConnection> {
+        let mut idle = self.idle();
+        idle.retain(|(since, _)| since.elapsed() < MAX_IDLE);
+        idle.pop().map(|(_, connection)| connection)
     }
 
     async fn connect(&self) -> Result<AsyncSmtpConnection, Fault> {
@@ -134,7 +149,7 @@ impl Shared {
             error.to_string().chars().filter(|&c| !is_invisible(c)).take(300).collect();
         let says = |words: &str| detail.to_lowercase().contains(&words.to_lowercase());
         let error = error.downcast_ref::<smtp::Error>();
-        let code: Option<u16> = error.and_then(smtp::Error::status).map(Into::into);
+        let code = error.and_then(status_of);
         let enhanced_code = detail.split_once("): ").and_then(|(_, reply)| reply.split(' ').next());
         let (fault, is_final) = match code {
             Some(530 | 534 | 535 | 538) => {
@@ -172,4 +187,8 @@ impl Shared {
             is_final,
         }
     }
+}
+
+fn status_of(error: &smtp::Error) -> Option<u16> {
+    error.status().map(Into::into)
 }

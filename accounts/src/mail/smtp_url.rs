@@ -1,6 +1,5 @@
 //! `SMTP_URL` and `MAIL_FROM`.
 
-use std::net::IpAddr;
 use std::str::FromStr;
 
 use lettre::message::Mailbox;
@@ -8,6 +7,7 @@ use lettre::transport::smtp::authentication::Credentials;
 use url::Url;
 
 use crate::EmailAddress;
+use crate::config::is_loopback_host;
 use crate::rules::is_invisible;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,13 +42,12 @@ impl FromStr for SmtpUrl {
         if !matches!(url.path(), "" | "/") || url.fragment().is_some() {
             return Err(EXPECTED.to_owned());
         }
-        let is_loopback =
-            host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
+
         let (encryption, port) = match (url.scheme(), url.query()) {
             ("smtps", None | Some("tls=required")) => (Encryption::Tls, 465),
             ("smtp", Some("tls=required")) => (Encryption::StartTls, 587),
             ("smtp", Some("tls=none")) => (Encryption::None, 25),
-            ("smtp", None) if is_loopback => (Encryption::None, 25),
+            ("smtp", None) if is_loopback_host(&host) => (Encryption::None, 25),
             ("smtp", None) => return Err(
                 "this would send mail unencrypted; add ?tls=required, or ?tls=none if you mean it"
                     .to_owned(),

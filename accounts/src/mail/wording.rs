@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::letter::{Action, Letter};
 use crate::activity::Event;
 use crate::clock::duration_in_words;
+use crate::rules::paths;
 use crate::token::random_code;
 use crate::{Config, EmailAddress, Time};
 
@@ -140,10 +141,7 @@ pub fn notice(config: &Config, to: EmailAddress, what: &str, at: Time) -> Letter
     let closing = "If that was you, there is nothing to do. If it was not, log in now, log out all \
                    other devices and check your settings.";
     Letter {
-        action: Some(Action {
-            label: "Review your devices",
-            url: config.url("/users/settings/devices"),
-        }),
+        action: Some(Action { label: "Review your devices", url: config.url(paths::DEVICES) }),
         ..plain(
             to,
             format!("{site}: {what}"),

@@ -11,7 +11,8 @@ use super::queue::LEASE;
 use super::{DeliveryError, Mailer, Queued};
 use crate::{Accounts, Error, Result};
 
-const MAX_AT_ONCE: usize = 16;
+/// More than a relay gets connections, so that the next mails are written while those are sent.
+const MAX_AT_ONCE: usize = 64;
 /// How soon mail is noticed that another process queued, or that is due for a retry.
 const POLL: Duration = Duration::from_millis(500);
 /// How long a shutdown waits for sends under way. What is cut off stays queued.
@@ -72,10 +73,13 @@ impl Worker {
             self.renewed = Instant::now();
         }
         let room = MAX_AT_ONCE - self.sending.len();
-        if room == 0 {
+        // Most of the time there is nothing to do, and finding that out needs no write lock.
+        if self.done.is_empty() && (room == 0 || !self.accounts.has_due_mail().await?) {
             return Ok(());
         }
-        for mail in self.accounts.claim_mail(room.try_into().unwrap_or(1)).await? {
+        let due = self.accounts.exchange_mail(&self.done, room).await?;
+        self.done.clear();
+        for mail in due {
             let id = mail.id;
             // After an outage a lease may lapse while its mail is still being sent from here.
             if !self.leased.values().any(|&leased| leased == id) {
@@ -87,7 +91,7 @@ impl Worker {
         Ok(())
     }
 
-    /// Writes down the outcome of `finished`, and of any other attempt that has ended.
+    /// Notes the outcome of `finished`, and of any other attempt that has ended.
     async fn settle(
         &mut self,
         mut finished: Option<Result<(Id, Attempt), JoinError>>,
@@ -117,18 +121,17 @@ impl Worker {
                 }
             }
         }
-        if !self.done.is_empty() {
-            self.accounts.remove_mail(&self.done).await?;
-            self.done.clear();
-        }
         Ok(())
     }
 
     async fn finish(&mut self) -> Result<()> {
-        while let Some(finished) = self.sending.join_next_with_id().await {
+        loop {
+            if !self.done.is_empty() {
+                self.accounts.exchange_mail(&std::mem::take(&mut self.done), 0).await?;
+            }
+            let Some(finished) = self.sending.join_next_with_id().await else { return Ok(()) };
             self.settle(Some(finished)).await?;
         }
-        self.settle(None).await
     }
 }
 

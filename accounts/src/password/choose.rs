@@ -2,6 +2,7 @@
 
 use super::{common, normalise, scheme};
 use crate::activity::Event;
+use crate::db::Read;
 use crate::limits::Limit;
 use crate::log_in::{DOUBLE_CLICK_WINDOW, LoginCookie};
 use crate::revoke::Revoke;
@@ -57,7 +58,7 @@ impl Accounts {
         let (remember, ends): (bool, Time) = login.ok_or(Error::NotLoggedIn)?;
         self.record(&mut tx, &user, Event::PasswordSaved, None, Some(client)).await?;
         tx.commit().await?;
-        Ok(LoginCookie { token, lifetime: remember.then(|| now.until(ends)) })
+        Ok(LoginCookie::new(token, remember, now.until(ends)))
     }
 
     /// Answers the second half of a double click, which still carries the cookie that the first
@@ -79,7 +80,7 @@ impl Accounts {
             .await?;
         let Some((remember, ends)) = login else { return Ok(None) };
         tx.commit().await?;
-        Ok(Some(LoginCookie { token, lifetime: remember.then(|| now.until(ends)) }))
+        Ok(Some(LoginCookie::new(token, remember, now.until(ends))))
     }
 
     /// It takes both the old cookie and the new password, so a thief with the one cannot make it.

@@ -3,6 +3,7 @@
 mod email;
 mod mode;
 mod password;
+pub mod paths;
 
 pub use email::{check_email, trim_email};
 pub use mode::Mode;

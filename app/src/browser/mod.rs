@@ -4,11 +4,19 @@ mod call;
 mod tabs;
 pub mod webauthn;
 
+use std::time::Duration;
+
 pub use call::{call, parse, post};
-use leptos::prelude::window;
+use leptos::prelude::{IntervalHandle, on_cleanup, set_interval_with_handle, window};
 pub(crate) use tabs::follow_other_tabs;
 use wasm_bindgen::prelude::*;
 use web_sys::Event;
+
+/// Repeats `work` for as long as the calling component or effect lives.
+pub fn repeat(every: Duration, work: impl Fn() + 'static) {
+    let timer = set_interval_with_handle(work, every);
+    on_cleanup(move || timer.iter().for_each(IntervalHandle::clear));
+}
 
 /// If the application panics, as it can when an extension has changed the page before hydration,
 /// this keeps events from it. Links and forms then work as they do without JavaScript.

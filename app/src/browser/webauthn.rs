@@ -42,10 +42,13 @@ impl From<JsValue> for Failure {
     }
 }
 
+pub fn is_supported() -> bool {
+    get(&window(), "PublicKeyCredential").is_function()
+}
+
 /// Whether this browser can use passkeys that are bound to `host`.
 pub fn is_available(host: Option<&str>) -> bool {
-    get(&window(), "PublicKeyCredential").is_function()
-        && window().location().hostname().ok().as_deref() == host
+    is_supported() && window().location().hostname().ok().as_deref() == host
 }
 
 pub async fn can_autofill() -> bool {

@@ -188,10 +188,15 @@ pub fn RememberMe(email: String) -> impl IntoView {
     if is_settled {
         return Either::Left(view! { <input type="hidden" name="remember_me" value="true" /> });
     }
-    Either::Right(view! {
+    Either::Right(view! { <RememberBox checked /> })
+}
+
+#[component]
+pub fn RememberBox(checked: bool) -> impl IntoView {
+    view! {
         <label class="checkbox">
             <input type="checkbox" name="remember_me" value="true" checked=checked />
             "Keep me logged in"
         </label>
-    })
+    }
 }

@@ -9,6 +9,7 @@ use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
 use web_sys::{FormData, HtmlElement, HtmlFormElement};
 
+use super::button::{Tone, button};
 use crate::browser::{parse, post};
 use crate::reply::{Next, Refill, Refusal};
 use crate::ui::{Cause, Ui};
@@ -107,28 +108,6 @@ fn place(state: FormState, errors: Vec<FieldError>) -> Vec<FieldError> {
     homeless
 }
 
-/// A page has one primary button.
-#[derive(Clone, Copy, Default)]
-pub enum Tone {
-    Primary,
-    #[default]
-    Secondary,
-    Danger,
-    /// Looks like a link.
-    Quiet,
-}
-
-impl Tone {
-    pub fn class(self) -> &'static str {
-        match self {
-            Self::Primary => "button primary",
-            Self::Secondary => "button",
-            Self::Danger => "button danger",
-            Self::Quiet => "button quiet",
-        }
-    }
-}
-
 #[component]
 pub fn Submit(
     label: &'static str,
@@ -138,11 +117,5 @@ pub fn Submit(
     #[prop(optional)] tone: Tone,
 ) -> impl IntoView {
     let is_busy = expect_context::<FormState>().busy;
-    // Not `disabled`, which would drop the keyboard's focus.
-    let flag = move || is_busy.get().then_some("true");
-    view! {
-        <button type="submit" class=tone.class() aria-disabled=flag aria-busy=flag>
-            {move || if is_busy.get() { busy } else { label }}
-        </button>
-    }
+    button("submit", label, busy, tone, is_busy)
 }

@@ -1,15 +1,18 @@
 //! The pieces that pages are built from.
 
+mod button;
 mod field;
 mod form;
 mod header;
 mod layout;
 mod moment;
 mod page;
+pub mod passkey;
 mod toasts;
 
-pub use field::{Field, Input, RememberMe};
-pub use form::{Form, Submit, Tone};
+pub use button::Tone;
+pub use field::{Field, Input, RememberBox, RememberMe};
+pub use form::{Form, Submit};
 pub use header::{Brand, Header};
 pub use layout::{Card, MailboxHint, Section, SettingsLayout, Trouble};
 pub use leptos::server_fn::ServerFn;

@@ -43,12 +43,8 @@ async fn log_in_with_code(
     #[server(default)] remember_me: bool,
 ) -> Result<Next, Refusal> {
     let visit = Visit::current();
-    match visit.accounts.log_in_with_code(&code, remember_me, &visit.client).await {
-        Err(accounts::Error::Refused(reason)) => {
-            Err(Refusal::Redirect(Next::to(paths::LOG_IN).warning(reason)))
-        }
-        entry => Ok(visit.enter(entry?)),
-    }
+    let entry = visit.accounts.log_in_with_code(&code, remember_me, &visit.client).await;
+    visit.enter_or_start_again(entry)
 }
 
 #[server(endpoint = "send-again")]

@@ -67,7 +67,7 @@ async fn load_mailbox() -> Result<Vec<Mail>, Refusal> {
     let root = visit.accounts.config.url("/");
     let line =
         |line: &str| (line.to_owned(), line.strip_prefix(&root).map(|path| format!("/{path}")));
-    let mail = |(_, mail): (i64, accounts::mail::Mail)| Mail {
+    let mail = |mail: accounts::mail::Mail| Mail {
         to: mail.to.to_string(),
         subject: mail.subject,
         at: mail.written_at.into(),

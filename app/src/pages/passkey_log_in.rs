@@ -4,73 +4,35 @@ use std::time::Duration;
 
 use leptos::task::spawn_local;
 
-use crate::browser::call;
-use crate::browser::webauthn::{self, Failure};
+use crate::browser::{self, call, webauthn};
+use crate::components::passkey::{Challenge, PasskeyButton, can_use_passkeys};
 use crate::prelude::*;
 
 /// A challenge lasts five minutes, and autofill may wait for longer.
 const RENEW_AUTOFILL: Duration = Duration::from_secs(4 * 60);
 
-#[derive(Serialize, Deserialize)]
-pub struct Challenge {
-    pub options: String,
-    pub state: String,
-}
-
-#[cfg(feature = "ssr")]
-impl From<accounts::passkeys::Challenge> for Challenge {
-    fn from(challenge: accounts::passkeys::Challenge) -> Self {
-        Self { options: challenge.options, state: challenge.state }
-    }
-}
-
-/// False until hydration has shown that this browser can use passkeys here.
-pub fn can_use_passkeys(ui: Ui) -> bool {
-    ui.hydrated.get() && webauthn::is_available(ui.site().passkey_host.as_deref())
-}
-
-impl From<Failure> for Refusal {
-    fn from(failure: Failure) -> Self {
-        let message = match failure {
-            Failure::Cancelled => "The passkey prompt was cancelled. Nothing has changed.",
-            Failure::AlreadyRegistered => "This device already has a passkey for your account.",
-            Failure::Other => "Your browser could not use a passkey.",
-        };
-        Self::Denied(message.to_owned())
-    }
-}
-
 #[component]
 pub fn PasskeyLogIn() -> impl IntoView {
-    let (ui, busy) = (Ui::get(), RwSignal::new(false));
-    let offer = move || spawn_local(offer_autofill(ui, busy));
+    let (ui, is_busy) = (Ui::get(), RwSignal::new(false));
+    let offer = move || spawn_local(offer_autofill(ui, is_busy));
+    // A prompt puts an end to the offer, so it is made again after each.
     Effect::new(move |_| {
-        if can_use_passkeys(ui) {
+        if can_use_passkeys(ui) && !is_busy.get() {
             offer();
-            let timer = set_interval_with_handle(offer, RENEW_AUTOFILL);
-            on_cleanup(move || {
-                timer.iter().for_each(IntervalHandle::clear);
-                webauthn::cancel();
-            });
+            browser::repeat(RENEW_AUTOFILL, offer);
         }
     });
-    let press = move |_| {
-        if !busy.get_untracked() {
-            busy.set(true);
-            spawn_local(async move {
-                ui.act(prompt(ui)).await;
-                busy.try_set(false);
-                // The prompt put an end to the offer.
-                offer_autofill(ui, busy).await;
-            });
-        }
-    };
+    on_cleanup(webauthn::cancel);
+    // Other modes have the box in the password form, and a remembered log-in stays so.
+    let is_remembered = ui.viewer.get_untracked().is_some_and(|viewer| viewer.remembered);
+    let needs_box = !ui.mode().has_passwords() && !is_remembered;
     move || {
         can_use_passkeys(ui).then(|| {
             view! {
-                <button type="button" class="button passkey" aria-disabled=move || busy.get().then_some("true") on:click=press>
-                    {move || if busy.get() { "Waiting for your passkey…" } else { "Log in with a passkey" }}
-                </button>
+                <div class="passkey">
+                    {needs_box.then(|| view! { <p class="divider">"or"</p> <RememberBox checked=false /> })}
+                    <PasskeyButton label="Log in with a passkey" is_busy ceremony=move || ui.act(prompt(ui)) />
+                </div>
             }
         })
     }
@@ -83,8 +45,8 @@ async fn prompt(ui: Ui) -> Reply {
 }
 
 /// Nobody asked for this, so it says nothing unless a passkey is picked.
-async fn offer_autofill(ui: Ui, busy: RwSignal<bool>) {
-    let is_wanted = move || busy.try_get_untracked() == Some(false);
+async fn offer_autofill(ui: Ui, is_busy: RwSignal<bool>) {
+    let is_wanted = move || is_busy.try_get_untracked() == Some(false);
     if webauthn::can_autofill().await
         && is_wanted()
         && let Ok(challenge) = call(ui, BeginPasskeyLogIn {}).await

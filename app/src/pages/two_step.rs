@@ -29,10 +29,6 @@ async fn load_two_step() -> Result<(), Refusal> {
 #[server(endpoint = "pass-second-step")]
 async fn pass_second_step(code: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
-    match visit.accounts.pass_second_step(&code, &visit.client).await {
-        Err(accounts::Error::Refused(reason)) => {
-            Err(Refusal::Redirect(Next::to(paths::LOG_IN).warning(reason)))
-        }
-        entry => Ok(visit.enter(entry?)),
-    }
+    let entry = visit.accounts.pass_second_step(&code, &visit.client).await;
+    visit.enter_or_start_again(entry)
 }

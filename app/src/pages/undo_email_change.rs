@@ -32,5 +32,8 @@ async fn load_undo_email_change(token: String) -> Result<(String, String), Refus
 async fn undo_email_change(token: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
     visit.accounts.undo_email_change(&token, &visit.client).await?;
-    Ok(Next::to(visit.form_that_sends_a_link()).saying("The change was undone, and every device is logged out. Log in again with your restored address."))
+    Ok(Next::to(visit.form_that_sends_a_link()).saying(
+        "The change was undone, and every device is logged out. \
+         Log in again with your restored address.",
+    ))
 }

@@ -6,6 +6,7 @@ mod refusals;
 
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use accounts::log_in::{Entry, LoginCookie};
 use accounts::mail::Mailbox;
@@ -16,7 +17,7 @@ pub use local_path::LocalPath;
 use serde::{Deserialize, Serialize};
 
 use crate::paths;
-use crate::reply::{Next, Refill, Refusal, Toast};
+use crate::reply::{Next, Refill, Refusal, Reply, Toast};
 use crate::ui::{Boot, Site, Viewer};
 
 /// One request. The middleware fills it in before anything runs, and applies its [`Outcome`] after.
@@ -38,6 +39,8 @@ pub struct Outcome {
     pub login: Option<LoginChange>,
     /// Why the page being rendered should not be served as a plain success.
     pub refusal: Option<Refusal>,
+    /// How long until the limit that refused this request lifts.
+    pub retry_after: Option<Duration>,
 }
 
 #[derive(Clone)]
@@ -94,10 +97,12 @@ impl Visit {
         let mut outcome = self.outcome();
         let earlier = std::mem::take(&mut outcome.session);
         let repeated = earlier.arrival.filter(|_| login.repeated || self.scope.is_none());
-        let to = match earlier.return_to.or(repeated) {
-            _ if login.should_set_password => paths::SETTINGS.to_owned(),
-            Some(path) => path,
-            None => paths::SIGNED_IN.to_owned(),
+        let to = if login.should_set_password {
+            // Saving the password leads on from there.
+            outcome.session.return_to = earlier.return_to;
+            paths::SETTINGS.to_owned()
+        } else {
+            earlier.return_to.or(repeated).unwrap_or_else(|| paths::SIGNED_IN.to_owned())
         };
         outcome.session.arrival = Some(to.clone());
         outcome.login = Some(LoginChange::Start(login.cookie));
@@ -106,6 +111,16 @@ impl Visit {
         } else {
             "Welcome back!"
         })
+    }
+
+    /// Like [`Self::enter`] for a step that can lapse, which leads back to the log-in page.
+    pub fn enter_or_start_again(&self, entry: accounts::Result<Entry>) -> Reply {
+        match entry {
+            Err(accounts::Error::Refused(reason)) => {
+                Err(Refusal::Redirect(Next::to(paths::LOG_IN).warning(reason)))
+            }
+            entry => Ok(self.enter(entry?)),
+        }
     }
 
     /// Takes the log-in cookie away, and forgets whatever the browser was carrying.

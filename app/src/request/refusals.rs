@@ -18,7 +18,12 @@ impl From<Error> for Refusal {
                 Self::Redirect(Next::to(form).warning(message))
             }
             Error::NotLoggedIn => Self::Unauthenticated(Next::to(paths::LOG_IN).warning(message)),
-            Error::TooManyAttempts(_) => Self::TooManyAttempts(message),
+            Error::TooManyAttempts(wait) => {
+                if let Some(visit) = use_context::<Visit>() {
+                    visit.outcome().retry_after = Some(wait);
+                }
+                Self::TooManyAttempts(message)
+            }
             Error::InvalidCredentials | Error::NotOffered | Error::Refused(_) => {
                 Self::Denied(message)
             }

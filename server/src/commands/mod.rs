@@ -7,7 +7,6 @@ mod mail;
 mod serve;
 mod users;
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -15,11 +14,12 @@ use std::process::ExitCode;
 use accounts::db::DatabaseUrl;
 use accounts::{Accounts, Clock, Token};
 use anyhow::{Result, bail};
-use clap::{Arg, ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
+use tokio::runtime::{Builder, Runtime};
 
 use crate::NAME;
 use crate::running::open_accounts;
-use crate::settings::{BadSettings, NEEDED_TO_SERVE, Settings, catalogue, read_dot_env};
+use crate::settings::{self, BadSettings, NEEDED_TO_SERVE, Settings};
 
 /// A web application with accounts. Settings come from flags, the environment or .env, in that order.
 #[derive(Parser)]
@@ -61,26 +61,7 @@ struct Context {
 
 impl Context {
     fn settings(&self, needed: &[&str]) -> Result<Settings, BadSettings> {
-        let mut given: HashMap<String, String> = read_dot_env(Path::new(".env"))?;
-        for setting in catalogue() {
-            let variable =
-                std::env::var_os(setting.name).filter(|value| !value.is_empty()).map(|value| {
-                    value.into_string().map_err(|_| {
-                        BadSettings(vec![format!("{}: expected UTF-8 text", setting.name)])
-                    })
-                });
-            if let Some(value) = self
-                .flags
-                .get_one::<String>(setting.name)
-                .filter(|flag| !flag.is_empty())
-                .cloned()
-                .map(Ok)
-                .or(variable)
-            {
-                given.insert(setting.name.to_owned(), value?);
-            }
-        }
-        Settings::read(&given, self.development, needed)
+        Settings::read(&settings::given(&self.flags)?, self.development, needed)
     }
 
     /// For commands that would seem to succeed on a SQLite file that they had just created.
@@ -113,7 +94,7 @@ impl Context {
 }
 
 pub fn run() -> ExitCode {
-    let flags = Cli::command().args(setting_flags()).get_matches();
+    let flags = Cli::command().args(settings::flags()).get_matches();
     let cli = Cli::from_arg_matches(&flags).unwrap_or_else(|error| error.exit());
     let context =
         Context { flags, development: cli.dev || (cfg!(debug_assertions) && !cli.production) };
@@ -139,24 +120,12 @@ pub fn run() -> ExitCode {
     }
 }
 
-fn runtime() -> io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_multi_thread().enable_all().build()
-}
-
-fn setting_flags() -> impl Iterator<Item = Arg> {
-    catalogue().into_iter().map(|setting| {
-        let default = setting
-            .default
-            .as_ref()
-            .map(|default| format!(" [default: {default}]"))
-            .unwrap_or_default();
-        let flag = Arg::new(setting.name)
-            .long(setting.flag())
-            .global(true)
-            .help(format!("{}{default}", setting.help))
-            .help_heading("Settings");
-        if setting.name == "LEPTOS_SITE_ADDR" { flag.visible_alias("site-addr") } else { flag }
-    })
+/// On one core, a scheduler that shares work between threads is only overhead.
+fn runtime() -> io::Result<Runtime> {
+    let has_one_core = std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1);
+    let mut builder =
+        if has_one_core { Builder::new_current_thread() } else { Builder::new_multi_thread() };
+    builder.enable_all().build()
 }
 
 fn print(line: impl std::fmt::Display) -> Result<()> {

@@ -2,7 +2,7 @@ use accounts::Clock;
 use anyhow::Result;
 
 use crate::running::Running;
-use crate::settings::{Settings, is_loopback_host};
+use crate::settings::{Settings, is_local_site};
 use crate::telemetry;
 
 pub async fn run(settings: Settings) -> Result<()> {
@@ -12,8 +12,8 @@ pub async fn run(settings: Settings) -> Result<()> {
     let site = Running::start(settings, Clock::default()).await?;
 
     let config = &site.accounts.config;
-    let is_https = config.base_url.scheme() == "https";
-    if !is_https && !is_loopback_host(config.base_url.host_str().unwrap_or_default()) {
+    let is_https = config.is_https();
+    if !is_https && !is_local_site(config.base_url.host_str().unwrap_or_default()) {
         tracing::warn!("BASE_URL is not https, so cookies and links travel unprotected");
     }
     if is_https && !has_proxies && config.rate_limits {

@@ -1,6 +1,6 @@
 //! The routes that are neither pages nor server functions.
 
-use accounts::sql;
+use accounts::mail::Mail;
 use app::paths;
 use app::reply::Refusal;
 use app::request::{LocalPath, Visit};
@@ -73,12 +73,14 @@ pub async fn live() -> &'static str {
 }
 
 pub async fn ready(State(site): State<Site>) -> Result<&'static str, Failure> {
-    site.accounts.db.exists(sql!("SELECT 1 FROM users LIMIT 1")).await?;
+    site.accounts.db.check().await?;
     Ok("ok\n")
 }
 
 pub async fn mailbox(State(site): State<Site>, headers: HeaderMap) -> Result<Json<Value>, Failure> {
     let mails = mailbox_for(&site, &headers).ok_or(Failure::NotFound)?.newest(usize::MAX);
-    let mails = mails.into_iter().map(|(_, mail)| json!({ "to": mail.to.as_str(), "subject": mail.subject, "text": mail.text, "html": mail.html }));
-    Ok(Json(json!({ "data": mails.collect::<Value>() })))
+    let entry = |Mail { to, subject, text, html, .. }: Mail| -> Value {
+        json!({ "to": to.as_str(), "subject": subject, "text": text, "html": html })
+    };
+    Ok(Json(json!({ "data": mails.into_iter().map(entry).collect::<Value>() })))
 }

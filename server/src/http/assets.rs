@@ -14,6 +14,7 @@ use leptos::config::LeptosOptions;
 use super::Site;
 use super::edge::header;
 use super::failure::Failure;
+use crate::settings::local_url;
 
 struct File {
     name: &'static str,
@@ -69,12 +70,10 @@ pub fn routes() -> Router<Site> {
         let serve = |caching: &'static str| {
             get(async move |headers: HeaderMap| embedded(file, &headers, caching))
         };
+        let path = path_of(file.name);
         router = router
-            .route(
-                &format!("/pkg/{VERSION}/{}", file.name),
-                serve("public, max-age=31536000, immutable"),
-            )
-            .route(&format!("/{}", file.name), serve("public, max-age=3600"));
+            .route(&format!("/pkg/{VERSION}{path}"), serve("public, max-age=31536000, immutable"))
+            .route(&path, serve("public, max-age=3600"));
     }
     if let Some(folder) = bundle_on_disk() {
         for name in BUNDLE {
@@ -87,6 +86,13 @@ pub fn routes() -> Router<Site> {
         }
     }
     router
+}
+
+/// A file's name as a browser asks for it.
+fn path_of(name: &str) -> String {
+    let mut url = local_url(80);
+    url.set_path(name);
+    url.path().to_owned()
 }
 
 fn embedded(file: &File, request: &HeaderMap, caching: &'static str) -> Response {
@@ -124,4 +130,9 @@ fn media_type(name: &str) -> &'static str {
         "woff2" => "font/woff2",
         _ => "application/octet-stream",
     }
+}
+
+#[test]
+fn a_file_is_served_where_a_browser_looks_for_it() {
+    assert_eq!(path_of("img/my logo é{1}.png"), "/img/my%20logo%20%C3%A9%7B1%7D.png");
 }

@@ -12,7 +12,7 @@ use ipnet::IpNet;
 use super::edge::header;
 use super::{Site, cookies};
 use crate::connections::Peer;
-use crate::settings::is_loopback_host;
+use crate::settings::is_local_site;
 
 pub struct Caller {
     pub client: Client,
@@ -83,5 +83,5 @@ pub fn mailbox_for(site: &Site, headers: &HeaderMap) -> Option<Mailbox> {
             || ["forwarded", "via", "x-real-ip", "cf-connecting-ip"].contains(&name.as_str())
     });
     let host: Authority = header(headers, "host")?.parse().ok()?;
-    (!is_forwarded && is_loopback_host(host.host())).then(|| mailbox.clone())
+    (!is_forwarded && is_local_site(host.host())).then(|| mailbox.clone())
 }

@@ -23,7 +23,7 @@ use app::paths;
 use app::shell::Assets;
 use axum::Router;
 use axum::middleware::from_fn_with_state;
-use axum::routing::{get, post};
+use axum::routing::{MethodFilter, get, on};
 use ipnet::IpNet;
 
 use crate::settings::Settings;
@@ -55,7 +55,7 @@ impl Deref for Site {
 
 impl Site {
     pub fn new(settings: &Settings, accounts: Accounts, mailbox: Option<Mailbox>) -> Self {
-        let is_https = accounts.config.base_url.scheme() == "https";
+        let is_https = accounts.config.is_https();
         Self(Arc::new(Shared {
             origin: accounts.config.base_url.origin().ascii_serialization(),
             accounts,
@@ -76,8 +76,9 @@ pub fn router(site: Site) -> Router {
     for route in leptos_axum::generate_route_list(app::App) {
         visited = visited.route(route.path(), get(pages::render));
     }
-    for (path, _) in leptos::server_fn::axum::server_fn_paths() {
-        visited = visited.route(path, post(server_functions::call).get(server_functions::call));
+    for (path, method) in leptos::server_fn::axum::server_fn_paths() {
+        let method = MethodFilter::try_from(method).expect("Leptos uses only standard methods");
+        visited = visited.route(path, on(method, server_functions::call));
     }
     visited
         .layer(from_fn_with_state(site.clone(), visit::attach))

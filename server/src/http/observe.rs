@@ -38,7 +38,9 @@ pub async fn observe(State(site): State<Site>, request: Request, next: Next) -> 
         );
     }
     if site.has_metrics {
-        metrics::counter!("http_requests_total", "method" => method, "route" => route.to_owned(), "status" => status.to_string()).increment(1);
+        let (path, code) = (route.to_owned(), status.to_string());
+        metrics::counter!("http_requests_total", "method" => method, "route" => path, "status" => code)
+            .increment(1);
         metrics::histogram!("http_request_duration_seconds", "route" => route.to_owned())
             .record(elapsed);
     }

@@ -8,11 +8,10 @@ use app::ui::Viewer;
 use axum::body::{Bytes, to_bytes};
 use axum::extract::Request;
 use axum::http::request::Parts;
-use axum::http::{StatusCode, Uri, header};
+use axum::http::{HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json};
 use leptos::prelude::provide_context;
-use leptos::server_fn::axum::get_server_fn_service;
 use tracing::Instrument;
 
 use super::edge::header;
@@ -24,36 +23,43 @@ use super::redirect;
 const MAX_REFILL_CHARS: usize = 2000;
 const MAX_REFILL_FIELDS: usize = 30;
 
+#[derive(PartialEq)]
+enum Asker {
+    PlainForm,
+    HydratedPage,
+    Program,
+}
+
+impl Asker {
+    fn accepting(accept: Option<HeaderValue>) -> Self {
+        match accept.as_ref().and_then(|accept| accept.to_str().ok()) {
+            Some(Envelope::MEDIA_TYPE) => Self::HydratedPage,
+            Some(accept) if accept.contains("text/html") => Self::PlainForm,
+            _ => Self::Program,
+        }
+    }
+}
+
 pub async fn call(
     Extension(visit): Extension<Visit>,
     mut parts: Parts,
     form: Bytes,
 ) -> Result<Response, Failure> {
-    if get_server_fn_service(parts.uri.path(), parts.method.clone()).is_none() {
-        return Err(Failure::WrongMethod);
-    }
     // With this header Leptos would redirect by itself, and put the error in the URL.
-    let accept = parts.headers.remove(header::ACCEPT);
-    let accept = accept.as_ref().and_then(|accept| accept.to_str().ok()).unwrap_or_default();
+    let asker = Asker::accepting(parts.headers.remove(header::ACCEPT));
     let response = run(&visit, Request::from_parts(parts.clone(), form.clone().into())).await?;
-    if !accept.contains("text/html") && visit.outcome().login.is_some() {
+    if asker != Asker::PlainForm && visit.outcome().login.is_some() {
         // Only a plain form can be sent twice by a double click.
         visit.outcome().session.arrival = None;
     }
-    if response.status().is_success()
-        && !accept.contains("text/html")
-        && accept != Envelope::MEDIA_TYPE
-    {
-        return Ok(response);
-    }
-
-    match reply_in(response).await {
-        Err(Refusal::Broken) => Err(Failure::Broken),
-        Err(Refusal::Unavailable) => Err(Failure::Unavailable),
-        reply if accept == Envelope::MEDIA_TYPE => for_hydrated_page(&visit, &parts, reply).await,
-        reply if accept.contains("text/html") => for_plain_form(&visit, &parts, &form, reply),
-        Ok(json) => Ok(json.into_response()),
-        Err(refusal) => Ok((status_of(&refusal), Json(refusal)).into_response()),
+    match asker {
+        Asker::PlainForm => for_plain_form(&visit, &parts, &form, reply_in(response).await?),
+        Asker::HydratedPage => for_hydrated_page(&visit, &parts, reply_in(response).await?).await,
+        Asker::Program if response.status().is_success() => Ok(response),
+        Asker::Program => {
+            let refusal = refusal_in(response).await?;
+            Ok((status_of(&refusal), Json(refusal)).into_response())
+        }
     }
 }
 
@@ -69,17 +75,27 @@ async fn run(visit: &Visit, request: Request) -> Result<Response, Failure> {
         .map_err(|_| Failure::Broken)
 }
 
-async fn reply_in(response: Response) -> Reply<String> {
-    let succeeded = response.status().is_success();
-    let body = to_bytes(response.into_body(), usize::MAX).await.map_err(|_| Refusal::Broken)?;
-    if succeeded {
-        String::from_utf8(body.into()).map_err(|_| Refusal::Broken)
-    } else {
-        Err(serde_json::from_slice(&body).unwrap_or_else(|_| {
-            tracing::error!("a server function failed with an error that is not a Refusal");
-            Refusal::Broken
-        }))
+async fn reply_in(response: Response) -> Result<Reply<String>, Failure> {
+    if !response.status().is_success() {
+        return refusal_in(response).await.map(Err);
     }
+    String::from_utf8(body_of(response).await?.into()).map(Ok).map_err(|_| Failure::Broken)
+}
+
+async fn refusal_in(response: Response) -> Result<Refusal, Failure> {
+    match serde_json::from_slice(&body_of(response).await?) {
+        Ok(Refusal::Broken) => Err(Failure::Broken),
+        Ok(Refusal::Unavailable) => Err(Failure::Unavailable),
+        Ok(refusal) => Ok(refusal),
+        Err(_) => {
+            tracing::error!("a server function failed with an error that is not a Refusal");
+            Err(Failure::Broken)
+        }
+    }
+}
+
+async fn body_of(response: Response) -> Result<Bytes, Failure> {
+    to_bytes(response.into_body(), usize::MAX).await.map_err(|_| Failure::Broken)
 }
 
 async fn for_hydrated_page(

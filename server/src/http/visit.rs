@@ -6,7 +6,8 @@ use accounts::log_in::KNOWN_BROWSER_LIFETIME;
 use app::request::{LoginChange, Session, Visit};
 use axum::Extension;
 use axum::extract::{Request, State};
-use axum::http::HeaderMap;
+use axum::http::header::RETRY_AFTER;
+use axum::http::{HeaderMap, StatusCode};
 use axum::middleware::Next;
 use axum::response::Response;
 
@@ -49,6 +50,9 @@ pub async fn attach(
     let outcome = std::mem::take(&mut *visit.outcome());
     if outcome.session != before {
         save(&stored, outcome.session, &visit).await?;
+    }
+    if let (Some(wait), StatusCode::TOO_MANY_REQUESTS) = (outcome.retry_after, response.status()) {
+        response.headers_mut().insert(RETRY_AFTER, (wait.as_secs() + 1).into());
     }
     set_cookies(&site, &caller, outcome.login, response.headers_mut());
     Ok(response)

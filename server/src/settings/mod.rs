@@ -3,11 +3,13 @@
 mod catalogue;
 mod dev_secret;
 mod dot_env;
+mod sources;
 mod values;
 
 use std::collections::HashMap;
 use std::net::SocketAddr;
 
+use accounts::config::is_loopback_host;
 use accounts::db::DatabaseUrl;
 use accounts::keys::Keys;
 use accounts::mail::{Sender, SmtpUrl};
@@ -16,6 +18,7 @@ use accounts::{Config, Token};
 pub use catalogue::{Setting, catalogue};
 pub use dot_env::read_dot_env;
 use ipnet::IpNet;
+pub use sources::{flags, given};
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
@@ -176,7 +179,7 @@ fn check_local(reader: &mut Reader<'_>, site_addr: SocketAddr, base_url: Option<
             &format!("development mode needs a loopback address. {WAY_OUT}"),
         );
     }
-    if base_url.is_some_and(|url| !is_loopback_host(url.host_str().unwrap_or_default())) {
+    if base_url.is_some_and(|url| !is_local_site(url.host_str().unwrap_or_default())) {
         reader.fault(
             "BASE_URL",
             &format!("development mode needs a loopback host such as localhost. {WAY_OUT}"),
@@ -184,9 +187,7 @@ fn check_local(reader: &mut Reader<'_>, site_addr: SocketAddr, base_url: Option<
     }
 }
 
-pub(crate) fn is_loopback_host(host: &str) -> bool {
-    let ip = host.trim_matches(['[', ']']).parse::<std::net::IpAddr>();
-    host.eq_ignore_ascii_case("localhost")
-        || host.ends_with(".localhost")
-        || ip.is_ok_and(|ip| ip.is_loopback())
+/// Browsers also keep every name under `.localhost` on this machine.
+pub(crate) fn is_local_site(host: &str) -> bool {
+    is_loopback_host(host) || host.ends_with(".localhost")
 }

@@ -82,6 +82,27 @@ fn wrong_codes_are_answered_alike_for_an_unknown_address() {
 }
 
 #[test]
+fn a_stranger_who_is_waiting_for_mail_cannot_see_the_owner_log_in() {
+    let site = Site::start();
+    site.with_password(ADA);
+    let answers = |email: &str| {
+        let mut stranger = site.browser();
+        stranger.post("request-link", &[("email", email)]);
+        site.mails();
+        let mut owner = site.logged_in(ADA);
+        owner.get("/users/check-email").lands_on("/");
+        owner.save_password(PASSWORD);
+        [
+            stranger.get("/users/check-email"),
+            stranger.enter_code("BBBB-BBBB"),
+            stranger.post("send-again", &[]),
+        ]
+        .map(|page| page.text().replace(email, "*"))
+    };
+    assert_eq!(answers(ADA), answers(BOB));
+}
+
+#[test]
 fn a_scanner_that_presses_the_button_spares_only_that_links_code() {
     let site = Site::start();
     let (mut browser, earlier) = asked(&site);

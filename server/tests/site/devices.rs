@@ -55,11 +55,15 @@ fn activity_shows_log_ins_failures_and_changes_for_ninety_days() {
     let mut browser = site.with_password(ADA);
     site.browser().log_in_with(ADA, OTHER_PASSWORD);
     site.browser().log_in(ADA);
+    let mut guesser = site.browser();
+    site.ask(&mut guesser, ADA);
+    guesser.enter_code("BBBB-BBBB");
     browser
         .get(DEVICES)
         .says("Logged in with an email link")
         .says("Password changed")
         .says("wrong password")
+        .says("wrong email code")
         .says("Logged in with a password")
         .says("kept for 90 days");
     site.logged_in(BOB).get(DEVICES).omits("Password changed");

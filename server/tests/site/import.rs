@@ -166,6 +166,17 @@ fn dates_are_read_however_they_are_spelt() {
 }
 
 #[test]
+fn a_date_that_stands_for_never_confirms_nobody() {
+    let site = Site::start();
+    for date in
+        ["0001-01-01T00:00:00Z", "0001-01-01 00:00:00", "1753-01-01 00:00:00+00", "0000-00-00", "0"]
+    {
+        let (_, notes) = import(&site, format!("email,confirmed_at\n{ADA},{date}"));
+        assert!(notes[0].contains("is not a date"), "{date}");
+    }
+}
+
+#[test]
 fn what_is_ambiguous_is_explained_and_not_guessed() {
     let site = Site::start();
     let dates = format!("email,confirmed_at\n{ADA},01/02/2024\n");

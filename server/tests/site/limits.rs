@@ -20,13 +20,10 @@ fn an_address_gets_five_mails_in_ten_minutes_whether_or_not_it_is_known() {
             ask(&mut site.browser(), spelling).omits(TOO_MANY);
         }
         ask(&mut site.browser(), email).toasts("Too many attempts. Try again in 10 minutes.");
-        assert_eq!(
-            site.browser()
-                .with_header("accept", "*/*")
-                .submit("register", &[("email", email)])
-                .status,
-            429
-        );
+        let refused =
+            site.browser().with_header("accept", "*/*").submit("register", &[("email", email)]);
+        assert_eq!(refused.status, 429);
+        assert!((540..=601).contains(&refused.header("retry-after").parse().unwrap()));
     }
     assert_eq!(site.mails_to(ADA).len(), 6);
     site.advance(10 * MINUTE);

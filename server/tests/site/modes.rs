@@ -139,6 +139,33 @@ fn a_forgotten_password_mails_a_link_that_leads_to_settings() {
 }
 
 #[test]
+fn the_page_first_asked_for_outlasts_choosing_a_new_password() {
+    let site = Site::with(PASSWORD_FIRST);
+    site.logged_in(ADA);
+    let mut browser = site.browser();
+    browser.get("/users/settings/devices").lands_on(LOG_IN);
+    browser.post("forgot-password", &[("email", ADA)]);
+    browser.follow(&link_in(&site.last_mail(ADA))).lands_on(SETTINGS);
+    browser.save_password(OTHER_PASSWORD).lands_on("/users/settings/devices");
+    browser.save_password(PASSWORD).lands_on(SETTINGS);
+}
+
+#[test]
+fn registering_without_mail_survives_a_double_click() {
+    let site = Site::with(NO_MAIL);
+    let mut browser = site.browser();
+    browser.get("/users/register");
+    register(&mut browser.clone(), ADA, PASSWORD);
+    register(&mut site.browser(), ADA, PASSWORD).says("has already been taken");
+    register(&mut browser.clone(), ADA, OTHER_PASSWORD).says("has already been taken");
+    let mut late = browser.clone();
+    register(&mut browser, ADA, PASSWORD).lands_on("/").says("Log out");
+    assert_eq!(site.count("users_tokens"), 1);
+    site.advance(MINUTE);
+    register(&mut late, ADA, PASSWORD).says("has already been taken");
+}
+
+#[test]
 fn without_mail_everything_happens_at_once_and_taken_addresses_are_named() {
     let site = Site::with(NO_MAIL);
     site.logged_in(BOB);

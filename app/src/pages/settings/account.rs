@@ -98,6 +98,8 @@ async fn save_password(password: String, password_confirmation: String) -> Resul
         }
         Err(refusal) => accounts.repeat_password_save(&password, client).await?.ok_or(refusal)?,
     };
-    visit.outcome().login = Some(crate::request::LoginChange::Start(login));
-    Ok(Next::to(paths::SETTINGS).saying("Password updated successfully."))
+    let mut outcome = visit.outcome();
+    outcome.login = Some(crate::request::LoginChange::Start(login));
+    let to = outcome.session.return_to.take().unwrap_or_else(|| paths::SETTINGS.to_owned());
+    Ok(Next::to(to).saying("Password updated successfully."))
 }

@@ -1,8 +1,7 @@
 use leptos::either::Either;
-use leptos::task::spawn_local;
 
 use crate::browser::{call, webauthn};
-use crate::pages::passkey_log_in::{Challenge, can_use_passkeys};
+use crate::components::passkey::{Challenge, PasskeyButton, can_use_passkeys};
 use crate::prelude::*;
 
 #[derive(Serialize, Deserialize)]
@@ -27,27 +26,14 @@ impl From<accounts::passkeys::Passkey> for Passkey {
 
 #[component]
 pub fn PasskeysSection(passkeys: Vec<Passkey>, tone: Tone) -> impl IntoView {
-    let (ui, busy) = (Ui::get(), RwSignal::new(false));
-    let press = move |_| {
-        if !busy.get_untracked() {
-            busy.set(true);
-            spawn_local(async move {
-                ui.act(add(ui)).await;
-                busy.try_set(false);
-            });
-        }
-    };
+    let ui = Ui::get();
     let button = move || {
         if can_use_passkeys(ui) {
-            Either::Left(view! {
-                <button type="button" class=tone.class() aria-disabled=move || busy.get().then_some("true") on:click=press>
-                    {move || if busy.get() { "Waiting for your device…" } else { "Add a passkey" }}
-                </button>
-            })
-        } else {
-            Either::Right(
-                view! { <p class="detail">"Adding one needs JavaScript and a browser that supports passkeys."</p> },
+            Either::Left(
+                view! { <PasskeyButton label="Add a passkey" tone ceremony=move || ui.act(add(ui)) /> },
             )
+        } else {
+            Either::Right(view! { <p class="detail">{why_not(ui)}</p> })
         }
     };
     view! {
@@ -55,6 +41,18 @@ pub fn PasskeysSection(passkeys: Vec<Passkey>, tone: Tone) -> impl IntoView {
             {(!passkeys.is_empty()).then(|| view! { <ul class="list">{passkeys.into_iter().map(passkey).collect_view()}</ul> })}
             {button}
         </Section>
+    }
+}
+
+fn why_not(ui: Ui) -> String {
+    match ui.site().passkey_host {
+        None => {
+            "Passkeys need the site to have a host name, and it has only an IP address.".to_owned()
+        }
+        Some(host) if ui.hydrated.get() && webauthn::is_supported() => {
+            ["To add one, open this site at ", &host, "."].concat()
+        }
+        Some(_) => "Adding one needs JavaScript and a browser that supports passkeys.".to_owned(),
     }
 }
 

@@ -4,6 +4,7 @@ mod site;
 pub use std::time::Duration;
 
 pub use accounts::clock::{DAY, HOUR, MINUTE};
+pub use accounts::db::Read as _;
 pub use accounts::sql;
 pub use browser::{Browser, Page};
 pub use site::{Site, address, code_in, link_in, token_in};

@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use accounts::db::{ColumnKind, Db, Query};
+use accounts::db::{ColumnKind, Db, Query, Read};
 use accounts::mail::Mail;
 use accounts::personal_data::TextRow;
 use accounts::{Accounts, Clock, EmailAddress, User};
@@ -164,12 +164,7 @@ impl Site {
             self.run(self.accounts.mail_queue_length()).unwrap() == 0
         });
         let mailbox = self.running.as_ref().unwrap().mailbox.as_ref();
-        mailbox
-            .map(|mailbox| mailbox.newest(usize::MAX))
-            .unwrap_or_default()
-            .into_iter()
-            .map(|(_, mail)| mail)
-            .collect()
+        mailbox.map(|mailbox| mailbox.newest(usize::MAX)).unwrap_or_default()
     }
 
     pub fn mails_to(&self, email: &str) -> Vec<Mail> {

@@ -1,0 +1,48 @@
+//! The mail worker's half of a log-in request: it finds the account, and mints the link and code.
+
+use crate::db::{Read, Tx};
+use crate::login_request::LoginRequest;
+use crate::mail::{Letter, Queued, wording};
+use crate::rules::Mode;
+use crate::token::Grant;
+use crate::{Accounts, EmailAddress, Result, login_code, sql, user};
+
+impl Accounts {
+    /// An unknown address gets no mail.
+    pub(crate) async fn write_login_mail(
+        &self,
+        tx: &mut Tx,
+        mail: &Queued,
+    ) -> Result<Option<Letter>> {
+        let email = EmailAddress::parse(&mail.email)?;
+        let user = user::lock_by_email(tx, &email).await?;
+        // The mail may have been cancelled while this waited for the lock.
+        let request: Option<LoginRequest> = tx
+            .optional(sql!(
+                "SELECT r.* FROM mail_queue m JOIN login_requests r ON r.id = m.subject_id
+                 WHERE m.id = $1",
+                mail.id,
+            ))
+            .await?;
+        let Some(request) = request else { return Ok(None) };
+        let Some(user) = user.filter(|user| user.disabled_at.is_none()) else {
+            let held_until =
+                if request.registering { self.held_until(tx, &email, None).await? } else { None };
+            return Ok(held_until.map(|until| wording::address_held(&self.config, email, until)));
+        };
+
+        let link = self.mint_login_link(tx, &user, Some(request.id)).await?;
+        let code = login_code::random();
+        let grant = Grant { context: "code", ..self.login_grant(&user, Some(request.id)) };
+        self.grant(tx, &self.code_digest(&code, &request.browser), &grant).await?;
+
+        let write = match (user.is_unclaimed(), request.registering, self.config.mode) {
+            (true, ..) => wording::confirm_account,
+            (false, true, _) => wording::already_registered,
+            (false, false, Mode::Password) => wording::reset_password,
+            (false, false, _) => wording::log_in,
+        };
+        // To the account's own spelling of the address, whatever spelling the asker typed.
+        Ok(Some(write(&self.config, user.address()?, link, code)))
+    }
+}

@@ -1,0 +1,39 @@
+use leptos::prelude::*;
+
+/// A page has one primary button.
+#[derive(Clone, Copy, Default)]
+pub enum Tone {
+    Primary,
+    #[default]
+    Secondary,
+    Danger,
+    /// Looks like a link.
+    Quiet,
+}
+
+impl Tone {
+    pub fn class(self) -> &'static str {
+        match self {
+            Self::Primary => "button primary",
+            Self::Secondary => "button",
+            Self::Danger => "button danger",
+            Self::Quiet => "button quiet",
+        }
+    }
+}
+
+/// While `is_busy` it says `busy`. It is not `disabled` then, which would drop the keyboard's focus.
+pub fn button(
+    kind: &'static str,
+    label: &'static str,
+    busy: &'static str,
+    tone: Tone,
+    is_busy: RwSignal<bool>,
+) -> impl IntoView {
+    let flag = move || is_busy.get().then_some("true");
+    view! {
+        <button type=kind class=tone.class() aria-disabled=flag aria-busy=flag>
+            {move || if is_busy.get() { busy } else { label }}
+        </button>
+    }
+}
