@@ -27,11 +27,13 @@ pub async fn measure() -> Result<()> {
     tokio::time::sleep(Duration::from_secs(2)).await;
     let idle = memory(&server.child, "VmRSS")?;
     password_log_ins(&site, server.port, 64).await?;
+    // The allocator takes a while to give memory back.
+    tokio::time::sleep(Duration::from_secs(30)).await;
     let (peak, after) = (memory(&server.child, "VmHWM")?, memory(&server.child, "VmRSS")?);
     report(
         "Memory",
         format_args!(
-            "idle {idle:.0} MB; peak under 64 password log-ins {peak:.0} MB; afterwards {after:.0} MB"
+            "idle {idle:.0} MB; peak under 64 password log-ins {peak:.0} MB; 30 s later {after:.0} MB"
         ),
     );
 

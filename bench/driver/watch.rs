@@ -40,7 +40,7 @@ pub async fn measure() -> Result<()> {
     let mut server = Server { child, port };
     server.serves("/users/register", WORDS).await?;
 
-    // The watcher starts some time after the server, so the first edit is saved until it is seen.
+    // The watcher can miss a save that comes just after its start.
     let mut is_watching = false;
     for _ in 0..20 {
         fs::write(&path, original.1.replace(WORDS, "Warming up"))?;
