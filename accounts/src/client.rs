@@ -1,4 +1,4 @@
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::net::{IpAddr, Ipv6Addr};
 
 use crate::Token;
 use crate::rules::is_invisible;
@@ -17,12 +17,6 @@ pub struct Client {
 }
 
 impl Client {
-    /// A browser on this machine that has never been seen.
-    pub fn local() -> Self {
-        let ip = Ipv4Addr::LOCALHOST.into();
-        Self { browser: Token::random(), login: None, ip, user_agent: String::new() }
-    }
-
     /// What limits count as one client: an IPv4 address, or an IPv6 /64.
     pub(crate) fn network(&self) -> String {
         match self.ip.to_canonical() {

@@ -6,7 +6,7 @@ use crate::activity::Event;
 use crate::clock::DAY;
 use crate::db::{Read, Tx};
 use crate::mail::{Intent, Letter, Queued, wording};
-use crate::revoke::Revoke;
+use crate::revoke::{self, Revoke};
 use crate::rules::paths;
 use crate::token::{self, Digest, Grant};
 use crate::{Accounts, Client, EmailAddress, Error, Result, Time, User, sql, user};
@@ -96,37 +96,20 @@ impl Accounts {
         let restored = EmailAddress::parse(&change.old_email)?;
         tx.lock(restored.key()).await?;
         self.revoke(&mut tx, &user, Revoke::Everything).await?;
+        revoke::factors(&mut tx, &user, change.inserted_at - SUSPECT_PERIOD).await?;
         self.set_address(&mut tx, &user, &restored, true).await?;
 
         // Later links went to the thief. Earlier ones stay, in case this one did too.
-        let (id, since) = (user.id, change.inserted_at - SUSPECT_PERIOD);
         tx.execute(sql!(
             "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'undo' AND subject_id >= $2",
-            id,
+            user.id,
             change.id
         ))
         .await?;
         tx.execute(sql!(
             "DELETE FROM email_changes WHERE user_id = $1 AND id >= $2",
-            id,
+            user.id,
             change.id
-        ))
-        .await?;
-
-        tx.execute(sql!("UPDATE users SET hashed_password = NULL WHERE id = $1", id)).await?;
-        tx.execute(sql!("DELETE FROM passkeys WHERE user_id = $1", id)).await?;
-        tx.execute(sql!("DELETE FROM known_browsers WHERE user_id = $1", id)).await?;
-        tx.execute(sql!(
-            "DELETE FROM authenticators WHERE user_id = $1 AND coalesce(activated_at, $2) >= $2",
-            id,
-            since
-        ))
-        .await?;
-        // The owner's older app stays, but not recovery codes that the thief made for it.
-        tx.execute(sql!(
-            "DELETE FROM recovery_codes WHERE user_id = $1 AND inserted_at >= $2",
-            id,
-            since
         ))
         .await?;
 

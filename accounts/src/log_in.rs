@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::activity::Event;
 use crate::clock::DAY;
 use crate::db::{Read, Tx};
-use crate::revoke::Revoke;
+use crate::revoke::{self, Revoke};
 use crate::token::Digest;
 use crate::two_step::SECOND_STEP_LIFETIME;
 use crate::{Accounts, Client, Result, Time, Token, User, authenticator, sql, user};
@@ -192,11 +192,7 @@ impl Accounts {
         if user.is_unclaimed() {
             // Anyone can register an address, so nothing from before the proof may open the account.
             password = &proof.chosen_password;
-            tx.execute(sql!(
-                "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session'",
-                user.id
-            ))
-            .await?;
+            revoke::logins(tx, user).await?;
         }
         tx.execute(sql!(
             "UPDATE users SET confirmed_at = $2, updated_at = $2, hashed_password = $3 WHERE id = $1",

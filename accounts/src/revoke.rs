@@ -1,7 +1,7 @@
 //! The one way to take access away. Undo links are beyond its reach, whatever a thief does next.
 
 use crate::db::Tx;
-use crate::{Accounts, Result, User, sql};
+use crate::{Accounts, Result, Time, User, sql};
 
 /// Each takes away all that the one before it does.
 #[derive(Clone, Copy)]
@@ -28,6 +28,38 @@ pub(crate) async fn email_change(tx: &mut Tx, user: &User) -> Result<()> {
     .await?;
     tx.execute(sql!(
         "DELETE FROM mail_queue WHERE user_id = $1 AND intent = 'confirm-email'",
+        user.id
+    ))
+    .await?;
+    Ok(())
+}
+
+/// Removes every way in that a thief may hold. An authenticator app from before `since` stays.
+pub(crate) async fn factors(tx: &mut Tx, user: &User, since: Time) -> Result<()> {
+    let id = user.id;
+    tx.execute(sql!("UPDATE users SET hashed_password = NULL WHERE id = $1", id)).await?;
+    tx.execute(sql!("DELETE FROM passkeys WHERE user_id = $1", id)).await?;
+    tx.execute(sql!("DELETE FROM known_browsers WHERE user_id = $1", id)).await?;
+    tx.execute(sql!(
+        "DELETE FROM authenticators WHERE user_id = $1 AND coalesce(activated_at, $2) >= $2",
+        id,
+        since
+    ))
+    .await?;
+    // The owner's older app stays, but not recovery codes that the thief made for it.
+    tx.execute(sql!(
+        "DELETE FROM recovery_codes WHERE user_id = $1 AND inserted_at >= $2",
+        id,
+        since
+    ))
+    .await?;
+    Ok(())
+}
+
+/// Ends the account's log-ins, and leaves its links and codes.
+pub(crate) async fn logins(tx: &mut Tx, user: &User) -> Result<()> {
+    tx.execute(sql!(
+        "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session'",
         user.id
     ))
     .await?;

@@ -1,4 +1,4 @@
-use accounts::{Client, Error, Token};
+use accounts::{Error, Token};
 
 use crate::support::*;
 
@@ -168,7 +168,7 @@ fn logging_out_deletes_the_row_and_the_cookie() {
 fn a_request_in_flight_cannot_undo_a_log_out() {
     let site = Site::start();
     let mut browser = site.logged_in(ADA);
-    let (mut copy, client) = (browser.clone(), Client::local());
+    let (mut copy, client) = (browser.clone(), new_client());
     // What a slow request read before the log-out, and goes on to use after it.
     let scope = site.run(site.accounts.scope(&token_of(&browser))).unwrap().unwrap();
     browser.post("log-out", &[]);

@@ -1,12 +1,10 @@
 //! The ceremonies themselves are in the browser tests, which have an authenticator.
 
-use accounts::Client;
-
 use crate::support::*;
 
 #[test]
 fn a_challenge_is_for_one_browser_and_five_minutes() {
-    let (site, client) = (Site::start(), Client::local());
+    let (site, client) = (Site::start(), new_client());
     let challenge = site.accounts.begin_passkey_login(&client).unwrap();
     assert!(challenge.options.contains(r#""userVerification":"required""#));
     let answer = |client| {
@@ -14,7 +12,7 @@ fn a_challenge_is_for_one_browser_and_five_minutes() {
             .unwrap_err()
             .to_string()
     };
-    let other = Client::local();
+    let other = new_client();
     assert!(answer(&other).contains("has expired"));
     site.advance(4 * MINUTE);
     assert!(answer(&client).contains("was not accepted"));

@@ -135,7 +135,7 @@ fn a_flood_of_log_ins_is_queued_or_refused_while_pages_are_served() {
         let accounts = site.accounts.clone();
         async move {
             accounts
-                .log_in_with_password(ADA, PASSWORD, false, &accounts::Client::local())
+                .log_in_with_password(ADA, PASSWORD, false, &new_client())
                 .await
                 .unwrap_err()
                 .to_string()

@@ -6,6 +6,7 @@ pub use std::time::Duration;
 pub use accounts::clock::{DAY, HOUR, MINUTE};
 pub use accounts::db::Read as _;
 pub use accounts::sql;
+use accounts::{Client, Token};
 pub use browser::{Browser, Page};
 pub use site::{Site, address, code_in, link_in, token_in};
 
@@ -50,4 +51,14 @@ pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
 /// The bytes behind a token as it is written in a link or a cookie.
 pub fn raw_bytes(token: &str) -> Vec<u8> {
     base64::Engine::decode(&base64::engine::general_purpose::URL_SAFE_NO_PAD, token).unwrap()
+}
+
+/// For calling the domain directly, as a browser that has never been seen.
+pub fn new_client() -> Client {
+    Client {
+        browser: Token::random(),
+        login: None,
+        ip: [127, 0, 0, 1].into(),
+        user_agent: String::new(),
+    }
 }
