@@ -72,11 +72,12 @@ need_cargo_leptos() {
     install_tool cargo-leptos $cargo_leptos_version 8 --locked --features no_downloads ||
       lacks "cargo-leptos. Compiling it needs Rust 1.96: try rustup update." || return
   fi
-  # The command has to be the very version of the library.
+  # The command has to be the very version of the library. It runs on every edit, so it is optimised.
   local version
   version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/.*"\(.*\)"/\1/p;}' Cargo.lock)
   [[ $(wasm-bindgen --version 2>/dev/null) == "wasm-bindgen $version"* ]] ||
-    install_tool wasm-bindgen-cli "$version" 2
+    install_tool wasm-bindgen-cli "$version" 4 --bin wasm-bindgen \
+      --config=profile.dev.{opt-level=1,debug=false,debug-assertions=false}
 }
 
 need_node() {
