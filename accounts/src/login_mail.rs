@@ -16,12 +16,13 @@ impl Accounts {
     ) -> Result<Option<Letter>> {
         let email = EmailAddress::parse(&mail.email)?;
         let user = user::lock_by_email(tx, &email).await?;
-        // The mail may have been cancelled while this waited for the lock.
+        // The mail may have been cancelled, or gone stale, while this waited.
         let request: Option<LoginRequest> = tx
             .optional(sql!(
                 "SELECT r.* FROM mail_queue m JOIN login_requests r ON r.id = m.subject_id
-                 WHERE m.id = $1",
+                 WHERE m.id = $1 AND m.expires_at > $2",
                 mail.id,
+                self.now(),
             ))
             .await?;
         let Some(request) = request else { return Ok(None) };

@@ -87,7 +87,16 @@ impl Accounts {
                 proof.chosen_password = request.hashed_password;
             }
             // Some mail scanners press buttons. The person who asked can still use the code.
-            Some(request) => proof.spared_request = Some(request.id),
+            Some(request) => {
+                proof.spared_request = Some(request.id);
+                // With its link gone, it no longer counts as live against the address's limit.
+                tx.execute(sql!(
+                    "UPDATE login_requests SET expires_at = $2 WHERE id = $1",
+                    request.id,
+                    self.now()
+                ))
+                .await?;
+            }
             None => {}
         }
         self.enter(tx, &user, proof, client).await.map(Some)

@@ -85,7 +85,11 @@ impl Accounts {
 
 pub(crate) async fn erase(tx: &mut Tx, user: &User) -> Result<()> {
     // These two can name an address without naming the account. The rest follows by cascade.
-    tx.execute(sql!("DELETE FROM login_requests WHERE email_key = $1", user.email_key)).await?;
+    tx.execute(sql!(
+        "DELETE FROM login_requests
+         WHERE email_key IN (SELECT $1 UNION SELECT old_email_key FROM email_changes WHERE user_id = $2)",
+        user.email_key, user.id,
+    )).await?;
     tx.execute(sql!(
         "DELETE FROM mail_queue WHERE email_key = $1 AND user_id IS NULL",
         user.email_key

@@ -80,7 +80,7 @@ impl Accounts {
             "DELETE FROM users_tokens WHERE user_id = $1 AND (
                  context = 'login'
                  OR (context = 'code' AND subject_id <> $2)
-                 OR ($3 AND context = 'two-step')
+                 OR ($3 AND (context = 'two-step' OR context LIKE 'change:%'))
                  OR ($4 AND context = 'session' AND id <> $5))",
             user.id,
             spared_request,
@@ -101,14 +101,15 @@ impl Accounts {
             self.now(),
         ))
         .await?;
+        // One statement, as between two the mail worker could lock these rows in the other order.
         tx.execute(sql!(
-            "DELETE FROM mail_queue WHERE email_key = $1 AND intent = 'log-in'",
+            "DELETE FROM mail_queue WHERE (email_key = $1 AND intent = 'log-in')
+                 OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
             user.email_key,
+            user.id,
+            half_way_in,
         ))
         .await?;
-        if half_way_in {
-            email_change(tx, user).await?;
-        }
         if logins {
             // Each known browser has guesses of its own, so a thief must not keep a stock of them.
             tx.execute(sql!(

@@ -11,15 +11,12 @@ use lettre::transport::smtp::authentication::DEFAULT_MECHANISMS;
 use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
 use lettre::transport::smtp::extension::ClientId;
 use tokio::net::TcpStream;
-use tokio::sync::Semaphore;
 
 use super::smtp_url::{Encryption, Sender, SmtpUrl};
 use super::{DeliveryError, Mail};
 use crate::Token;
 use crate::rules::is_invisible;
 
-/// Relays limit how many one client may hold.
-const MAX_CONNECTIONS: usize = 16;
 /// For one whole send. lettre's own time-out covers only the connection.
 const TIMEOUT: Duration = Duration::from_secs(20);
 /// After this long a firewall may have dropped an idle connection without a word.
@@ -34,7 +31,6 @@ struct Shared {
     url: SmtpUrl,
     tls: Option<TlsParameters>,
     from: Mailbox,
-    sending: Semaphore,
     /// Connections whose last send succeeded. lettre's own pool would also take back one that timed
     /// out in mid-conversation, and the next mail would hang on it.
     idle: Mutex<Vec<(Instant, AsyncSmtpConnection)>>,
@@ -47,8 +43,7 @@ impl Relay {
         let tls =
             (url.encryption != Encryption::None).then(|| TlsParameters::new(url.host.clone()));
         let tls = tls.transpose().map_err(|error| error.to_string())?;
-        let sending = Semaphore::new(MAX_CONNECTIONS);
-        Ok(Self(Arc::new(Shared { url: url.clone(), tls, from, sending, idle: Mutex::default() })))
+        Ok(Self(Arc::new(Shared { url: url.clone(), tls, from, idle: Mutex::default() })))
     }
 
     pub async fn send(&self, mail: Mail) -> Result<(), DeliveryError> {
@@ -56,7 +51,6 @@ impl Relay {
             reason: format!("The message could not be built: {error}."),
             is_final: true,
         })?;
-        let _turn = self.0.sending.acquire().await;
         match tokio::time::timeout(TIMEOUT, self.0.transmit(message)).await {
             Ok(sent) => sent.map_err(|error| self.0.explain(&error)),
             Err(_) => Err(DeliveryError {

@@ -1,8 +1,10 @@
 //! Sends queued mail, many at a time, so that one stuck message holds up no other.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Duration;
 
+use tokio::sync::Semaphore;
 use tokio::task::{Id, JoinError, JoinSet};
 use tokio::time::{Instant, MissedTickBehavior};
 use tokio_util::sync::CancellationToken;
@@ -11,8 +13,10 @@ use super::queue::LEASE;
 use super::{DeliveryError, Mailer, Queued};
 use crate::{Accounts, Error, Result};
 
-/// More than a relay gets connections, so that the next mails are written while those are sent.
-const MAX_AT_ONCE: usize = 64;
+/// Relays limit how many connections one client may hold.
+const MAX_AT_ONCE: usize = 16;
+/// More are taken from the queue, so that the next is at hand when a send ends.
+const MAX_LEASED: usize = 64;
 /// How soon mail is noticed that another process queued, or that is due for a retry.
 const POLL: Duration = Duration::from_millis(500);
 /// How long a shutdown waits for sends under way. What is cut off stays queued.
@@ -24,6 +28,7 @@ struct Worker {
     accounts: Accounts,
     mailer: Mailer,
     sending: JoinSet<Attempt>,
+    turns: Arc<Semaphore>,
     /// The queue ids behind `sending`.
     leased: HashMap<Id, i64>,
     /// Dealt with, but still to be removed from the queue.
@@ -38,6 +43,7 @@ impl Accounts {
             accounts: self,
             mailer,
             sending: JoinSet::new(),
+            turns: Arc::new(Semaphore::new(MAX_AT_ONCE)),
             leased: HashMap::new(),
             done: Vec::new(),
             renewed: Instant::now(),
@@ -72,7 +78,7 @@ impl Worker {
             tx.commit().await?;
             self.renewed = Instant::now();
         }
-        let room = MAX_AT_ONCE - self.sending.len();
+        let room = MAX_LEASED - self.sending.len();
         // Most of the time there is nothing to do, and finding that out needs no write lock.
         if self.done.is_empty() && (room == 0 || !self.accounts.has_due_mail().await?) {
             return Ok(());
@@ -83,8 +89,8 @@ impl Worker {
             let id = mail.id;
             // After an outage a lease may lapse while its mail is still being sent from here.
             if !self.leased.values().any(|&leased| leased == id) {
-                let task =
-                    self.sending.spawn(attempt(self.accounts.clone(), self.mailer.clone(), mail));
+                let (accounts, mailer) = (self.accounts.clone(), self.mailer.clone());
+                let task = self.sending.spawn(attempt(accounts, mailer, self.turns.clone(), mail));
                 self.leased.insert(task.id(), id);
             }
         }
@@ -135,7 +141,14 @@ impl Worker {
     }
 }
 
-async fn attempt(accounts: Accounts, mailer: Mailer, queued: Queued) -> Attempt {
+async fn attempt(
+    accounts: Accounts,
+    mailer: Mailer,
+    turns: Arc<Semaphore>,
+    queued: Queued,
+) -> Attempt {
+    // Before the mail is written, which is when a cancelled or stale one is found out.
+    let _turn = turns.acquire().await;
     let outcome = async {
         let unwritten = |error: Error| DeliveryError { reason: error.to_string(), is_final: false };
         if let Some(letter) = accounts.write_mail(&queued).await.map_err(unwritten)? {

@@ -98,8 +98,9 @@ impl Visit {
         let earlier = std::mem::take(&mut outcome.session);
         let repeated = earlier.arrival.filter(|_| login.repeated || self.scope.is_none());
         let to = if login.should_set_password {
-            // Saving the password leads on from there.
-            outcome.session.return_to = earlier.return_to;
+            // Saving the password leads on from there, but cancels a change of address.
+            outcome.session.return_to =
+                earlier.return_to.filter(|path| !path.starts_with(paths::CONFIRM_EMAIL));
             paths::SETTINGS.to_owned()
         } else {
             earlier.return_to.or(repeated).unwrap_or_else(|| paths::SIGNED_IN.to_owned())
@@ -121,6 +122,17 @@ impl Visit {
             }
             entry => Ok(self.enter(entry?)),
         }
+    }
+
+    /// Gives the browser the log-in's new cookie after a password is saved, and says where it goes.
+    pub fn carry_on(&self, login: LoginCookie) -> Next {
+        let mut outcome = self.outcome();
+        outcome.login = Some(LoginChange::Start(login));
+        let session = &mut outcome.session;
+        // The second half of a double click still has the old cookie, and so no scope.
+        let repeated = session.arrival.take().filter(|_| self.scope.is_none());
+        session.arrival = session.return_to.take().or(repeated);
+        Next::to(session.arrival.as_deref().unwrap_or(paths::SETTINGS))
     }
 
     /// Takes the log-in cookie away, and forgets whatever the browser was carrying.

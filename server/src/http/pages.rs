@@ -45,6 +45,7 @@ pub async fn render(
         None if is_get => {
             let session = &mut visit.outcome().session;
             (session.toast, session.refill, session.arrival) = (None, None, None);
+            session.return_to.take_if(|path| here.is_some_and(|here| here.as_str() == path));
         }
         None => {}
         Some(Refusal::Redirect(next)) => return Ok(redirect::to(&visit, next)),

@@ -146,8 +146,29 @@ fn the_page_first_asked_for_outlasts_choosing_a_new_password() {
     browser.get("/users/settings/devices").lands_on(LOG_IN);
     browser.post("forgot-password", &[("email", ADA)]);
     browser.follow(&link_in(&site.last_mail(ADA))).lands_on(SETTINGS);
-    browser.save_password(OTHER_PASSWORD).lands_on("/users/settings/devices");
+    let fields = [("password", OTHER_PASSWORD), ("password_confirmation", OTHER_PASSWORD)];
+    let first_click = browser.clone().submit("save-password", &fields);
+    assert_eq!(first_click.header("location"), "/users/settings/devices");
+    browser.post("save-password", &fields).lands_on("/users/settings/devices");
     browser.save_password(PASSWORD).lands_on(SETTINGS);
+}
+
+#[test]
+fn a_new_password_does_not_lead_to_a_page_that_was_seen_or_that_it_cancels() {
+    let site = Site::with(PASSWORD_FIRST);
+    site.logged_in(ADA);
+    for (path, is_seen) in
+        [("/users/settings/devices", true), ("/users/settings/confirm-email/x", false)]
+    {
+        let mut browser = site.browser();
+        browser.get(path).lands_on(LOG_IN);
+        browser.post("forgot-password", &[("email", ADA)]);
+        browser.follow(&link_in(&site.last_mail(ADA)));
+        if is_seen {
+            browser.get(path).lands_on(path);
+        }
+        browser.save_password(OTHER_PASSWORD).lands_on(SETTINGS);
+    }
 }
 
 #[test]

@@ -144,3 +144,13 @@ fn a_copy_of_the_database_holds_nothing_that_logs_anyone_in() {
     assert!(!site.database_holds(app.secret().as_bytes()));
     assert!(site.database_holds(BOB));
 }
+
+#[test]
+fn an_operators_deletion_takes_requests_for_an_earlier_address_too() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    site.ask(&mut site.browser(), ADA);
+    site.change_email(&mut browser, BOB);
+    site.run(site.accounts.delete_user(&address(BOB))).unwrap();
+    assert_eq!(site.count("login_requests"), 0);
+}

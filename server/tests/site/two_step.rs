@@ -281,3 +281,15 @@ fn a_double_click_on_turn_on_still_shows_recovery_codes_that_work() {
     let codes = recovery_codes_on(&browser.post("turn-on-authenticator", &[("code", &code)]));
     enter(&mut half_way(&site), &codes[0]).toasts(WELCOME_BACK);
 }
+
+#[test]
+fn a_link_spent_elsewhere_on_an_unfinished_log_in_is_no_longer_live() {
+    let site = Site::with(&[("RATE_LIMITS", "on")]);
+    App::turn_on(&site, &mut site.logged_in(ADA));
+    let mails: Vec<_> = (0..4).map(|_| site.ask(&mut site.browser(), ADA)).collect();
+    site.browser().post("request-link", &[("email", ADA)]).says("Too many attempts");
+    for mail in &mails {
+        site.browser().follow(&link_in(mail)).lands_on(TWO_STEP);
+    }
+    site.ask(&mut site.browser(), ADA);
+}

@@ -98,8 +98,5 @@ async fn save_password(password: String, password_confirmation: String) -> Resul
         }
         Err(refusal) => accounts.repeat_password_save(&password, client).await?.ok_or(refusal)?,
     };
-    let mut outcome = visit.outcome();
-    outcome.login = Some(crate::request::LoginChange::Start(login));
-    let to = outcome.session.return_to.take().unwrap_or_else(|| paths::SETTINGS.to_owned());
-    Ok(Next::to(to).saying("Password updated successfully."))
+    Ok(visit.carry_on(login).saying("Password updated successfully."))
 }
