@@ -37,6 +37,20 @@ test("a passkey logs in from autofill @hydrated", async ({ visitor }) => {
   expect(await visitor.user()).toBe(ADA);
 });
 
+test("autofill is offered again after a refusal @hydrated", async ({ visitor }) => {
+  await addPasskey(visitor);
+  await visitor.logOut();
+  let refusals = 0;
+  await visitor.page.route("**/api/log-in-with-passkey", (route) => {
+    if (refusals > 0) return route.continue();
+    refusals++;
+    return route.fulfill({ json: { viewer: null, reply: { Err: { Denied: NOT_ACCEPTED } } } });
+  });
+  await visitor.link("Log in").click();
+  await visitor.sees("Welcome back!");
+  expect([refusals, await visitor.user()]).toEqual([1, ADA]);
+});
+
 test.describe("@hydrated", () => {
   test.beforeEach(({ visitor }) => withoutAutofill(visitor));
 

@@ -15,7 +15,7 @@ const RENEW_AUTOFILL: Duration = Duration::from_secs(4 * 60);
 pub fn PasskeyLogIn() -> impl IntoView {
     let (ui, is_busy) = (Ui::get(), RwSignal::new(false));
     let offer = move || spawn_local(offer_autofill(ui, is_busy));
-    // A prompt puts an end to the offer, so it is made again after each.
+    // A prompt or an answer puts an end to the offer, so it is made again after each.
     Effect::new(move |_| {
         if can_use_passkeys(ui) && !is_busy.get() {
             offer();
@@ -53,7 +53,9 @@ async fn offer_autofill(ui: Ui, is_busy: RwSignal<bool>) {
         && is_wanted()
         && let Ok(answer) = webauthn::sign(&challenge.options, true).await
     {
+        is_busy.try_set(true);
         ui.act(log_in(ui, challenge.state, answer)).await;
+        is_busy.try_set(false);
     }
 }
 
