@@ -33,6 +33,8 @@ fn has_embedded_bundle() -> bool {
 
 /// Where cargo-leptos has put the bundle, if it is running this server.
 fn bundle_on_disk() -> Option<PathBuf> {
+    // Built without this, as by `cargo install --git`, Leptos asks for files of other names.
+    option_env!("LEPTOS_OUTPUT_NAME")?;
     let folder = PathBuf::from(env::var_os("LEPTOS_SITE_ROOT")?).join("pkg");
     (!has_embedded_bundle() && BUNDLE.iter().all(|name| folder.join(name).exists()))
         .then_some(folder)
