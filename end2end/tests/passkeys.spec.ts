@@ -124,6 +124,28 @@ test.describe("@hydrated", () => {
     });
   });
 
+  test("ceremonies that overlap cannot pass the limit of twenty", async ({ visitor, site }) => {
+    await SecurityKey.plugInto(visitor);
+    await visitor.logIn(ADA, SECURITY);
+    const held: Record<string, string>[] = [];
+    await visitor.page.route("**/api/add-passkey", (route) => {
+      held.push(route.request().postDataJSON());
+      return route.abort();
+    });
+    for (let count = 1; count <= 21; count++) {
+      await visitor.button("Add a passkey").click();
+      await expect.poll(() => held.length).toBe(count);
+    }
+    const answers = await Promise.all(
+      held.map(async (form) =>
+        (await visitor.page.request.post(`${site.url}/api/add-passkey`, { form })).text(),
+      ),
+    );
+    const saying = (words: string) => answers.filter((answer) => answer.includes(words)).length;
+    expect([saying("Passkey added."), saying("can have 20 passkeys")]).toEqual([20, 1]);
+    visitor.expectProblem(/ERR_FAILED/);
+  });
+
   test("a removed passkey is refused", async ({ visitor, site }) => {
     await addPasskey(visitor);
     await visitor.submit("Remove");
