@@ -14,6 +14,7 @@ mod timing;
 mod watch;
 
 use anyhow::{Result, bail};
+use tokio::signal::unix::{SignalKind, signal};
 
 const PARTS: [&str; 10] = [
     "session",
@@ -34,7 +35,22 @@ async fn main() -> Result<()> {
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     let parts: Vec<&str> =
         if asked.is_empty() { PARTS.to_vec() } else { asked.iter().map(String::as_str).collect() };
-    for part in parts {
+
+    // Returning, unlike dying, stops the servers, deletes their databases and undoes edits.
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut hangup = signal(SignalKind::hangup())?;
+    tokio::select! {
+        outcome = measure(&parts) => return outcome,
+        _ = interrupt.recv() => {}
+        _ = terminate.recv() => {}
+        _ = hangup.recv() => {}
+    }
+    bail!("stopped before the end")
+}
+
+async fn measure(parts: &[&str]) -> Result<()> {
+    for &part in parts {
         match part {
             "session" => throughput::session().await?,
             "page" => throughput::page().await?,
