@@ -3,12 +3,17 @@
 use std::time::Duration;
 
 use crate::clock::DAY;
-use crate::db::{Read, Tx};
-use crate::mail::Intent;
+use crate::db::{Query, Read, Tx};
+use crate::limits::Limit;
+use crate::mail::{Intent, wording};
 use crate::{Accounts, Client, Result, Scope, Time, User, sql};
 
 pub const ACTIVITY_LIFETIME: Duration = DAY.saturating_mul(90);
-const SHOWN: i64 = 50;
+/// Each kind has room of its own, so that no flood of one pushes out another.
+const SHOWN_OF_ONE_KIND: i64 = 20;
+const KEPT_OF_ONE_KIND: i64 = 100;
+/// While this many notices of a kind wait, one more would say nothing new.
+const QUEUED_OF_ONE_KIND: i64 = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, sqlx::Type)]
 #[sqlx(type_name = "text", rename_all = "kebab-case")]
@@ -80,13 +85,22 @@ impl Activity {
     }
 }
 
+fn notices_of(user: &User, event: Event) -> String {
+    format!("{} {} {event:?}", user.id, user.email_key)
+}
+
 impl Accounts {
     /// Newest first.
     pub async fn recent_activity(&self, scope: &Scope) -> Result<Vec<Activity>> {
         self.db
             .all(sql!(
-                "SELECT * FROM events WHERE user_id = $1 AND expires_at > $2 ORDER BY id DESC LIMIT $3",
-                scope.user.id, self.now(), SHOWN,
+                "SELECT * FROM (
+                     SELECT *, row_number() OVER (PARTITION BY event ORDER BY id DESC) AS place
+                     FROM events WHERE user_id = $1 AND expires_at > $2
+                 ) ranked WHERE place <= $3 ORDER BY id DESC",
+                scope.user.id,
+                self.now(),
+                SHOWN_OF_ONE_KIND,
             ))
             .await
     }
@@ -101,11 +115,31 @@ impl Accounts {
         client: Option<&Client>,
     ) -> Result<()> {
         self.insert_event(tx, Some(user.id), event, detail, client).await?;
-        if self.config.mode.has_mail() && crate::mail::wording::notice_of(event).is_some() {
-            self.queue_mail(tx, Intent::Notice, &user.address()?, Some(user.id), None, Some(event))
+        if self.config.mode.has_mail()
+            && wording::notice_of(event).is_some()
+            && self.has_room_for_notice(tx, user, event).await?
+        {
+            self.queue_mail(tx, Intent::Notice, &user.address(), Some(user.id), None, Some(event))
                 .await?;
         }
         Ok(())
+    }
+
+    async fn has_room_for_notice(&self, tx: &mut Tx, user: &User, event: Event) -> Result<bool> {
+        let (queued,): (i64,) = tx
+            .one(sql!(
+                "SELECT count(*) FROM mail_queue WHERE user_id = $1 AND email_key = $2 AND event = $3",
+                user.id, user.email_key, event,
+            ))
+            .await?;
+        Ok(queued < QUEUED_OF_ONE_KIND
+            && self.hit(tx, Limit::NOTICES_OF_ONE_KIND, &notices_of(user, event)).await?.is_none())
+    }
+
+    /// So that a thief who has been shut out has not used up the owner's.
+    pub(crate) async fn allow_notices_again(&self, tx: &mut Tx, user: &User) -> Result<()> {
+        let subjects = wording::NOTICES.map(|(event, _)| notices_of(user, event));
+        self.lift(tx, &[Limit::NOTICES_OF_ONE_KIND], &subjects).await
     }
 
     /// Writes a row even when there is no account, so that both cases take the same time.
@@ -143,6 +177,14 @@ impl Accounts {
             if user_id.is_some() { now + ACTIVITY_LIFETIME } else { now },
         ))
         .await?;
+        if event != Event::LoggedIn || self.config.rate_limits {
+            let surplus = tx.skipping_locked(
+                "SELECT id FROM events WHERE user_id = $1 AND event = $2 AND id <=
+                     (SELECT id FROM events WHERE user_id = $1 AND event = $2 ORDER BY id DESC LIMIT 1 OFFSET $3)",
+            );
+            let statement = format!("DELETE FROM events WHERE id IN ({surplus})");
+            tx.execute(Query::assembled(statement, &[&user_id, &event, &KEPT_OF_ONE_KIND])).await?;
+        }
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use crate::activity::Event;
 use crate::db::{Read, Tx};
 use crate::log_in::DOUBLE_CLICK_WINDOW;
 use crate::revoke::Revoke;
-use crate::token::normalise_code;
+use crate::token::{Digest, normalise_code};
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
 
 const SEAL: &str = "authenticator";
@@ -21,6 +21,7 @@ struct Authenticator {
     secret: Vec<u8>,
     login_id: i64,
     activated_at: Option<Time>,
+    codes_unseen: bool,
 }
 
 pub enum AuthenticatorState {
@@ -43,18 +44,40 @@ pub(crate) async fn is_on(from: impl Read, user_id: i64) -> Result<bool> {
     .await
 }
 
+/// A re-authentication makes a new log-in, with which the set-up goes on.
+pub(crate) async fn carry_set_up(
+    tx: &mut Tx,
+    user_id: i64,
+    old_login: i64,
+    new_token: &Digest,
+) -> Result<()> {
+    tx.execute(sql!(
+        "UPDATE authenticators SET login_id = (SELECT id FROM users_tokens WHERE token = $3)
+         WHERE user_id = $1 AND login_id = $2",
+        user_id,
+        old_login,
+        new_token,
+    ))
+    .await?;
+    Ok(())
+}
+
+async fn find(from: impl Read, user_id: i64) -> Result<Option<Authenticator>> {
+    from.optional(sql!("SELECT * FROM authenticators WHERE user_id = $1", user_id)).await
+}
+
 /// Six digits, SHA-1 and 30 seconds, which every app supports, and one step either side.
 fn totp(secret: Vec<u8>) -> Builder {
     Builder::new().with_secret(secret).with_digits(6).with_step_duration(30).with_skew(1)
 }
 
+fn already_on() -> Error {
+    Error::refused("The authenticator app is already on.")
+}
+
 impl Accounts {
     pub async fn authenticator(&self, scope: &Scope) -> Result<AuthenticatorState> {
-        let row: Option<Authenticator> = self
-            .db
-            .optional(sql!("SELECT * FROM authenticators WHERE user_id = $1", scope.user.id))
-            .await?;
-        match row {
+        match find(&self.db, scope.user.id).await? {
             Some(Authenticator { activated_at: Some(since), .. }) => {
                 Ok(AuthenticatorState::On { since })
             }
@@ -65,6 +88,12 @@ impl Accounts {
             },
             _ => Ok(AuthenticatorState::Off),
         }
+    }
+
+    /// Whether a set-up was begun that this log-in cannot finish, so that an app may hold a dead key.
+    pub async fn has_abandoned_set_up(&self, scope: &Scope) -> Result<bool> {
+        let row = find(&self.db, scope.user.id).await?;
+        Ok(row.is_some_and(|row| row.activated_at.is_none() && row.login_id != scope.login.id))
     }
 
     fn enrolment(&self, secret: Vec<u8>, user: &User) -> Result<AuthenticatorState> {
@@ -82,8 +111,13 @@ impl Accounts {
     }
 
     pub async fn set_up_authenticator(&self, scope: &Scope) -> Result<()> {
-        let secret: [u8; 20] = rand::random();
         let (mut tx, user) = self.begin_as(scope).await?;
+        // A second press, or another tab, must not spoil a key that has been scanned.
+        let secret = find(&mut tx, user.id)
+            .await?
+            .filter(|row| row.login_id == scope.login.id)
+            .and_then(|row| self.open_secret(&row))
+            .unwrap_or_else(|| rand::random::<[u8; 20]>().to_vec());
         let begun = tx
             .execute(sql!(
                 "INSERT INTO authenticators AS a (user_id, secret, login_id) VALUES ($1, $2, $3)
@@ -92,7 +126,7 @@ impl Accounts {
             ))
             .await?;
         if begun == 0 {
-            return Err(Error::refused("The authenticator app is already on."));
+            return Err(already_on());
         }
         tx.commit().await
     }
@@ -105,32 +139,31 @@ impl Accounts {
         client: &Client,
     ) -> Result<Vec<String>> {
         let (mut tx, user) = self.begin_as(scope).await?;
-        let activated = tx
-            .execute(sql!(
-                "UPDATE authenticators SET activated_at = $3 WHERE user_id = $1 AND login_id = $2 AND activated_at IS NULL",
-                user.id, scope.login.id, self.now(),
-            ))
-            .await?;
-        if activated == 0 {
-            // After a double click the browser has thrown the first codes away, so it gets others.
-            let since = self.now() - DOUBLE_CLICK_WINDOW;
-            let is_repeat = tx
-                .exists(sql!(
-                    "SELECT 1 FROM authenticators
-                     WHERE user_id = $1 AND login_id = $2 AND activated_at > $3",
-                    user.id,
-                    scope.login.id,
-                    since,
-                ))
-                .await?;
-            if !is_repeat {
-                return Err(Error::refused(
-                    "No authenticator app is being set up in this browser.",
-                ));
+        let row = find(&mut tx, user.id).await?;
+        let is_ours = row.as_ref().is_some_and(|row| row.login_id == scope.login.id);
+        if let Some(Authenticator { activated_at: Some(since), codes_unseen, .. }) = row {
+            // The first answer was lost or thrown away, and its codes with it, so there are others.
+            if !codes_unseen && !(is_ours && since > self.now() - DOUBLE_CLICK_WINDOW) {
+                return Err(already_on());
             }
             let codes = self.issue_recovery_codes(&mut tx, &user).await?;
+            if !is_ours {
+                self.record(&mut tx, &user, Event::RecoveryCodesReplaced, None, Some(client))
+                    .await?;
+            }
             return tx.commit().await.map(|()| codes);
+        } else if !is_ours {
+            return Err(Error::refused(
+                "That set-up has ended, and its key no longer works. Remove the entry from your app, \
+                 then set it up and scan again.",
+            ));
         }
+        tx.execute(sql!(
+            "UPDATE authenticators SET activated_at = $2 WHERE user_id = $1",
+            user.id,
+            self.now()
+        ))
+        .await?;
         if !self.spend_authenticator_code(&mut tx, user.id, code).await? {
             return Err(Error::field(
                 "code",
@@ -171,6 +204,7 @@ impl Accounts {
         tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
         if was_on {
             self.revoke(tx, user, Revoke::HalfWayIn).await?;
+            self.forget_guesses(tx, user).await?;
             self.record(tx, user, Event::AuthenticatorOff, None, client).await?;
         }
         Ok(was_on)
@@ -218,6 +252,7 @@ impl Accounts {
     pub async fn reseal_authenticators(&self) -> Result<u64> {
         let mut resealed = 0;
         let mut tx = self.db.begin().await?;
+        tx.allow_slow_statements().await?;
         for row in tx
             .all::<Authenticator>(
                 sql!("SELECT * FROM authenticators ORDER BY user_id").for_update(),

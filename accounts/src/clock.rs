@@ -62,6 +62,11 @@ pub struct Clock {
 }
 
 impl Clock {
+    /// A clock that shows `time` now, and runs on from there.
+    pub fn starting_at(time: Time) -> Self {
+        Self { offset: Arc::new(AtomicI64::new(time.0 - Self::default().now().0)) }
+    }
+
     pub fn now(&self) -> Time {
         Time(jiff::Timestamp::now().as_millisecond() + self.offset.load(Ordering::Relaxed))
     }

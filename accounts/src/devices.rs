@@ -1,9 +1,16 @@
 //! A visitor's log-ins, and ending them from afar.
 
+use std::time::Duration;
+
 use crate::activity::Event;
-use crate::db::Read;
-use crate::revoke::Revoke;
-use crate::{Accounts, Client, Error, Result, Scope, Time, sql};
+use crate::clock::MINUTE;
+use crate::db::{Read, Tx};
+use crate::log_in::LoginCookie;
+use crate::revoke::{self, Revoke};
+use crate::{Accounts, Client, Error, Result, Scope, Time, Token, User, sql};
+
+/// Long enough to press again after an answer that never came.
+const REPEAT_WINDOW: Duration = MINUTE.saturating_mul(2);
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Device {
@@ -38,23 +45,53 @@ impl Accounts {
 
     pub async fn log_out_device(&self, scope: &Scope, id: i64, client: &Client) -> Result<()> {
         let (mut tx, user) = self.begin_as(scope).await?;
-        let ended = tx
-            .execute(sql!(
-                "DELETE FROM users_tokens WHERE id = $1 AND user_id = $2 AND context = 'session' AND id <> $3",
-                id, user.id, scope.login.id,
-            ))
-            .await?;
-        if ended == 0 {
+        if !revoke::device(&mut tx, &user, id, scope.login.id).await? {
             return Err(Error::refused("That device is not logged in to your account."));
         }
         self.record(&mut tx, &user, Event::DeviceLoggedOut, None, Some(client)).await?;
         tx.commit().await
     }
 
-    pub async fn log_out_other_devices(&self, scope: &Scope, client: &Client) -> Result<()> {
+    /// Ends every other log-in, and gives this one new cookies, so that a copy of its own ends too.
+    /// `press` is a random value from the form, by which a second press is recognised.
+    pub async fn log_out_all_but_this_browser(
+        &self,
+        scope: &Scope,
+        press: Option<&Token>,
+        client: &Client,
+    ) -> Result<LoginCookie> {
+        let secret = press.cloned().unwrap_or_else(Token::random).reveal();
         let (mut tx, user) = self.begin_as(scope).await?;
-        self.revoke(&mut tx, &user, Revoke::OtherLogins { keep: scope.login.id }).await?;
-        self.record(&mut tx, &user, Event::OtherDevicesLoggedOut, None, Some(client)).await?;
+        let cookie =
+            self.replace_cookies(&mut tx, scope, self.press(&secret, client), client).await?;
+        self.end_other_logins(tx, &user, scope, client).await.map(|()| cookie)
+    }
+
+    /// Answers that second press, which still carries the cookies that the first replaced.
+    pub async fn repeat_log_out_of_others(
+        &self,
+        press: &Token,
+        client: &Client,
+    ) -> Result<Option<LoginCookie>> {
+        self.repeat_press(self.press(&press.reveal(), client), REPEAT_WINDOW).await
+    }
+
+    /// For a caller that cannot set cookies. A copy of this log-in's own stays logged in, which
+    /// [`Self::log_out_all_but_this_browser`] prevents.
+    pub async fn log_out_other_devices(&self, scope: &Scope, client: &Client) -> Result<()> {
+        let (tx, user) = self.begin_as(scope).await?;
+        self.end_other_logins(tx, &user, scope, client).await
+    }
+
+    async fn end_other_logins(
+        &self,
+        mut tx: Tx,
+        user: &User,
+        scope: &Scope,
+        client: &Client,
+    ) -> Result<()> {
+        self.revoke(&mut tx, user, Revoke::OtherLogins { keep: scope.login.id }).await?;
+        self.record(&mut tx, user, Event::OtherDevicesLoggedOut, None, Some(client)).await?;
         tx.commit().await
     }
 }

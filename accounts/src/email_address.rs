@@ -2,7 +2,7 @@ use std::fmt;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::rules::{check_email, trim_email};
+use crate::rules::{check_mailbox, plain_email, trim_email};
 use crate::{Error, Result};
 
 /// One mailbox. Every path that takes an address parses it here.
@@ -12,12 +12,26 @@ pub struct EmailAddress {
     key: String,
 }
 
+fn invalid(message: &str) -> Error {
+    Error::field("email", message)
+}
+
 impl EmailAddress {
     /// Parses what was typed. The error belongs to the field `email`.
     pub fn parse(typed: &str) -> Result<Self> {
-        let invalid = |message: &str| Error::field("email", message);
+        let plain: String = plain_email(typed).nfkc().collect();
+        Self::parse_literally(&plain_email(&plain))
+    }
+
+    /// An address and its key, as a row holds them.
+    pub(crate) fn stored(written: &str, key: &str) -> Self {
+        Self { written: written.to_owned(), key: key.to_owned() }
+    }
+
+    /// Like [`Self::parse`], but wide and typographic characters stay what they are.
+    pub(crate) fn parse_literally(typed: &str) -> Result<Self> {
         let written: String = trim_email(typed).nfc().collect();
-        check_email(&written).map_err(invalid)?;
+        check_mailbox(&written).map_err(invalid)?;
         let (local, domain) = written.split_once('@').unwrap_or_default();
         let domain = idna::domain_to_ascii_strict(domain)
             .map_err(|_| invalid("Email has a domain that is not valid."))?;

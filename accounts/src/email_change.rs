@@ -31,7 +31,7 @@ impl Accounts {
         email: &str,
         client: &Client,
     ) -> Result<EmailChange> {
-        let email = EmailAddress::parse(email)?;
+        let email = self.address(email).await?;
         if email.key() == scope.user.email_key {
             return Err(Error::field("email", "Email did not change."));
         }
@@ -70,7 +70,7 @@ impl Accounts {
         if !tx.exists(sql!("SELECT 1 FROM mail_queue WHERE id = $1", mail.id)).await? {
             return Ok(None);
         }
-        let email = EmailAddress::parse(&mail.email)?;
+        let email = mail.to();
 
         let grant = Grant {
             user_id: user.id,
@@ -81,10 +81,12 @@ impl Accounts {
         };
         let link = self.mint_link(tx, paths::CONFIRM_EMAIL, &grant).await?;
         // The link is recorded even if it is never sent, or the asker's data would show which.
-        if self.is_taken(tx, &email, user.id).await? {
-            return Ok(Some(wording::address_in_use(&self.config, email)));
-        }
-        Ok(Some(wording::confirm_email(&self.config, email, link)))
+        let letter = if self.is_taken(tx, &email, user.id).await? {
+            wording::address_in_use(&self.config, email)
+        } else {
+            wording::confirm_email(&self.config, email, link.url)
+        };
+        Ok(Some(letter.granting([link.token])))
     }
 
     /// The address to which this link would move the caller's account.
@@ -110,7 +112,7 @@ impl Accounts {
         token: &str,
         client: &Client,
     ) -> Result<()> {
-        let email = EmailAddress::parse(&self.preview_email_change(scope, token).await?)?;
+        let email = self.address(&self.preview_email_change(scope, token).await?).await?;
         let (mut tx, user) = self.begin_as(scope).await?;
         if !token::spend(&mut tx, &Digest::of_link(token)?).await? {
             return Err(Error::InvalidLink);
@@ -138,42 +140,46 @@ impl Accounts {
         // In a fixed order, so that two accounts swapping addresses cannot deadlock.
         tx.lock(to.key().min(&user.email_key)).await?;
         tx.lock(to.key().max(&user.email_key)).await?;
+        user::remove_unclaimed(tx, to.key()).await?;
         if self.is_taken(tx, to, user.id).await? {
             return Err(taken());
         }
         self.revoke(tx, user, Revoke::HalfWayIn).await?;
-        self.set_address(tx, user, to, self.config.mode.has_mail()).await?;
+        let moved = self.set_address(tx, user, to, self.config.mode.has_mail()).await?;
+        // What others asked for under the new address brought no link, and must not hold one up.
+        self.revoke(tx, &moved, Revoke::LinksAndCodes { spared_request: None }).await?;
         self.record(tx, user, Event::EmailChanged, Some(to.as_str()), Some(client)).await
     }
 
-    /// An address that is not `proven` leaves the account established but unconfirmed.
+    /// Returns the user as they now are. An address that is not `proven` leaves the account
+    /// established but unconfirmed.
     pub(crate) async fn set_address(
         &self,
         tx: &mut Tx,
         user: &User,
         email: &EmailAddress,
         proven: bool,
-    ) -> Result<()> {
+    ) -> Result<User> {
         let now = self.now();
-        tx.execute(sql!(
+        tx.one(sql!(
             "UPDATE users SET email = $2, email_key = $3, confirmed_at = $4, established = $5, updated_at = $6
-             WHERE id = $1",
+             WHERE id = $1 RETURNING *",
             user.id, email.as_str(), email.key(), proven.then(|| user.confirmed_at.unwrap_or(now)),
             user.established || !proven, now,
         ))
-        .await?;
-        Ok(())
+        .await
     }
 
     /// Whether another account has the address, or may yet return to it.
     async fn is_taken(&self, tx: &mut Tx, email: &EmailAddress, user_id: i64) -> Result<bool> {
-        let has_owner = tx
-            .exists(sql!(
-                "SELECT 1 FROM users WHERE email_key = $1 AND id <> $2",
+        let other: Option<User> = tx
+            .optional(sql!(
+                "SELECT * FROM users WHERE email_key = $1 AND id <> $2",
                 email.key(),
                 user_id
             ))
             .await?;
+        let has_owner = other.is_some_and(|other| other.has_claim());
         Ok(has_owner || self.held_until(tx, email, Some(user_id)).await?.is_some())
     }
 }

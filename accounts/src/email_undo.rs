@@ -21,6 +21,7 @@ pub struct UndoableChange {
     id: i64,
     user_id: i64,
     pub old_email: String,
+    old_email_key: String,
     pub new_email: String,
     inserted_at: Time,
     expires_at: Time,
@@ -42,7 +43,7 @@ impl Accounts {
                 user.id, user.email, user.email_key, new.as_str(), now, now + UNDO_LIFETIME,
             ))
             .await?;
-        self.queue_mail(tx, Intent::Undo, &user.address()?, Some(user.id), Some(id), None).await
+        self.queue_mail(tx, Intent::Undo, &user.address(), Some(user.id), Some(id), None).await
     }
 
     pub(crate) async fn write_undo_mail(
@@ -62,15 +63,15 @@ impl Accounts {
             lifetime: self.now().until(change.expires_at),
         };
         let link = self.mint_link(tx, paths::UNDO_EMAIL_CHANGE, &grant).await?;
-        let to = EmailAddress::parse(&change.old_email)?;
-        Ok(Some(wording::email_changed(
+        let letter = wording::email_changed(
             &self.config,
-            to,
+            mail.to(),
             &change.new_email,
-            link,
+            link.url,
             UNDO_LIFETIME,
             change.expires_at,
-        )))
+        );
+        Ok(Some(letter.granting([link.token])))
     }
 
     pub async fn preview_undo(&self, token: &str) -> Result<UndoableChange> {
@@ -93,11 +94,13 @@ impl Accounts {
         if !token::spend(&mut tx, &Digest::of_link(token)?).await? {
             return Err(Error::InvalidLink);
         }
-        let restored = EmailAddress::parse(&change.old_email)?;
+        let restored = EmailAddress::stored(&change.old_email, &change.old_email_key);
         tx.lock(restored.key()).await?;
+        self.revoke(&mut tx, &user, Revoke::HalfWayIn).await?;
+        let user = self.set_address(&mut tx, &user, &restored, true).await?;
+        // Under the restored address, whose limits the thief may have used up.
         self.revoke(&mut tx, &user, Revoke::Everything).await?;
         revoke::factors(&mut tx, &user, change.inserted_at - SUSPECT_PERIOD).await?;
-        self.set_address(&mut tx, &user, &restored, true).await?;
 
         // Later links went to the thief. Earlier ones stay, in case this one did too.
         tx.execute(sql!(
@@ -113,7 +116,6 @@ impl Accounts {
         ))
         .await?;
 
-        let user = User { email: change.old_email.clone(), ..user };
         self.record(
             &mut tx,
             &user,

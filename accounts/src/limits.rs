@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::clock::MINUTE;
-use crate::db::{Read, Tx};
+use crate::db::{Param, Query, Read, Tx, padded, placeholders};
 use crate::{Accounts, Client, Error, Result, Time, sql};
 
 /// A subject is counted in one of this many rows, so a limit's table space has a ceiling and names
@@ -24,8 +24,16 @@ impl Limit {
     pub const EMAIL_CHANGES_PER_ACCOUNT: Self = Self::new("email-changes", 20, 10);
     pub const NEW_PASSWORDS_PER_ACCOUNT: Self = Self::new("new-passwords", 30, 10);
     pub const PASSWORDS_PER_ACCOUNT: Self = Self::new("passwords", 10, 15);
+    pub const PASSWORDS_OF_KNOWN_BROWSERS: Self = Self::new("known-passwords", 50, 15);
     pub const SECOND_STEPS_PER_ACCOUNT: Self = Self::new("second-steps", 10, 15);
     pub const SECOND_STEPS_PER_DAY: Self = Self::new("daily-second-steps", 30, 24 * 60);
+    pub const SECOND_STEPS_OF_KNOWN_BROWSERS: Self = Self::new("known-second-steps", 20, 15);
+    pub const DAILY_SECOND_STEPS_OF_KNOWN_BROWSERS: Self =
+        Self::new("daily-known-second-steps", 60, 24 * 60);
+    pub const SECOND_STEPS_BEFORE_A_WARNING: Self = Self::new("wrong-second-steps", 9, 24 * 60);
+    pub const NOTICES_OF_ONE_KIND: Self = Self::new("notices", 5, 10);
+    pub const LOGINS_PER_ACCOUNT_AND_CLIENT: Self = Self::new("logins", 200, 10);
+    pub const SESSIONS_PER_ACCOUNT: Self = Self::new("account-sessions", 500, 10);
     pub const WARNINGS_PER_ACCOUNT: Self = Self::new("warnings", 1, 24 * 60);
     pub const MAIL_PER_CLIENT: Self = Self::new("client-mail", 100, 10);
     pub const GUESSES_PER_CLIENT: Self = Self::new("client-guesses", 100, 10);
@@ -58,17 +66,25 @@ impl Accounts {
 
     /// Counts a guess before it is checked, so that parallel guesses cannot outrun the count.
     pub(crate) async fn guess(&self, limits: &[(Limit, &str)]) -> Result<Guess> {
+        self.try_guess(limits).await?.map_err(|(index, wait)| limits[index].0.refusal(wait))
+    }
+
+    /// If a limit refuses, nothing is counted, and this says which it was and for how long.
+    pub(crate) async fn try_guess(
+        &self,
+        limits: &[(Limit, &str)],
+    ) -> Result<Result<Guess, (usize, Duration)>> {
         if !self.config.rate_limits {
-            return Ok(Guess(Vec::new()));
+            return Ok(Ok(Guess(Vec::new())));
         }
         let mut tx = self.db.begin().await?;
-        for &(limit, subject) in limits {
+        for (index, &(limit, subject)) in limits.iter().enumerate() {
             if let Some(wait) = self.hit(&mut tx, limit, subject).await? {
-                return Err(limit.refusal(wait));
+                return Ok(Err((index, wait)));
             }
         }
         tx.commit().await?;
-        Ok(Guess(limits.iter().map(|&(limit, subject)| (limit, self.slot(subject))).collect()))
+        Ok(Ok(Guess(limits.iter().map(|&(limit, subject)| (limit, self.slot(subject))).collect())))
     }
 
     pub(crate) async fn forgive(&self, guess: Guess) -> Result<()> {
@@ -107,25 +123,24 @@ impl Accounts {
         Ok((hits > limit.max).then(|| now.until(closes)))
     }
 
-    /// If this browser has logged in to the account before, a subject under which to count it
-    /// apart, so that nobody else's guesses can lock it out.
-    pub(crate) async fn known_browser(
+    /// Forgets what each of `subjects` has spent of each of `limits`.
+    pub(crate) async fn lift(
         &self,
-        email_key: &str,
-        client: &Client,
-    ) -> Result<Option<String>> {
-        let is_known = self.config.rate_limits
-            && self
-                .db
-                .exists(sql!(
-                    "SELECT 1 FROM known_browsers k JOIN users u ON u.id = k.user_id
-                     WHERE u.email_key = $1 AND k.browser = $2 AND k.expires_at > $3",
-                    email_key,
-                    client.browser.digest(),
-                    self.now(),
-                ))
-                .await?;
-        Ok(is_known.then(|| format!("{email_key} {}", client.browser.reveal())))
+        tx: &mut Tx,
+        limits: &[Limit],
+        subjects: &[String],
+    ) -> Result<()> {
+        let slots: Vec<i64> = subjects.iter().map(|subject| self.slot(subject)).collect();
+        let (names, slots) = (padded(limits.iter().map(|limit| &limit.name)), padded(slots.iter()));
+        let (these_names, these_slots) =
+            (placeholders(1, names.len()), placeholders(names.len() + 1, slots.len()));
+        // A row that is locked is being counted at this moment. Waiting for it could deadlock.
+        let held = tx.skipping_locked(
+            &format!("SELECT name, slot FROM rate_limits WHERE name IN ({these_names}) AND slot IN ({these_slots})"),
+        );
+        let values: Vec<&dyn Param> = [names, slots].concat();
+        let statement = format!("DELETE FROM rate_limits WHERE (name, slot) IN ({held})");
+        tx.execute(Query::assembled(statement, &values)).await.map(drop)
     }
 
     fn slot(&self, subject: &str) -> i64 {

@@ -6,10 +6,11 @@ use std::time::Duration;
 use crate::activity::Event;
 use crate::clock::DAY;
 use crate::db::{Read, Tx};
+use crate::limits::Limit;
 use crate::revoke::{self, Revoke};
 use crate::token::Digest;
 use crate::two_step::SECOND_STEP_LIFETIME;
-use crate::{Accounts, Client, Result, Time, Token, User, authenticator, sql, user};
+use crate::{Accounts, Client, Result, Time, Token, User, authenticator, login_request, sql, user};
 
 /// How long a browser counts as one that has logged in before.
 pub const KNOWN_BROWSER_LIFETIME: Duration = DAY.saturating_mul(365);
@@ -61,11 +62,21 @@ pub(crate) struct Proof {
     /// The password typed at registration, if this is the browser that typed it.
     #[sqlx(skip)]
     pub chosen_password: Option<user::HashedPassword>,
+    /// The address that the link or code went to, as it was spelt.
+    #[sqlx(skip)]
+    pub sent_to: Option<String>,
 }
 
 impl Proof {
     pub fn new(method: Method, remember: bool) -> Self {
-        Self { method, remember, spent: None, spared_request: None, chosen_password: None }
+        Self {
+            method,
+            remember,
+            spent: None,
+            spared_request: None,
+            chosen_password: None,
+            sent_to: None,
+        }
     }
 }
 
@@ -80,11 +91,13 @@ pub struct LoginCookie {
     pub token: Token,
     /// With `None` it ends with the browser.
     pub lifetime: Option<Duration>,
+    /// A new value for the cookie that names the browser.
+    pub browser: Option<Token>,
 }
 
 impl LoginCookie {
     pub(crate) fn new(token: Token, remember: bool, lasts: Duration) -> Self {
-        Self { token, lifetime: remember.then_some(lasts) }
+        Self { token, lifetime: remember.then_some(lasts), browser: None }
     }
 }
 
@@ -108,6 +121,14 @@ impl Accounts {
         proof: Proof,
         client: &Client,
     ) -> Result<Entry> {
+        // A right password or passkey is not a guess, but each use of one adds rows.
+        let (limit, subject) =
+            (Limit::LOGINS_PER_ACCOUNT_AND_CLIENT, format!("{} {}", user.id, client.network()));
+        if matches!(proof.method, Method::Password | Method::Passkey)
+            && let Some(wait) = self.hit(&mut tx, limit, &subject).await?
+        {
+            return Err(limit.refusal(wait));
+        }
         let second_step_due = proof.method != Method::Passkey
             && !user.is_unclaimed()
             && authenticator::is_on(&mut tx, user.id).await?;
@@ -138,21 +159,26 @@ impl Accounts {
         let confirmed = proof.method.confirms(user);
         let chose_password = user.is_unclaimed() && proof.chosen_password.is_some();
         if confirmed {
-            self.confirm(&mut tx, user, &proof, now).await?;
+            self.confirm(&mut tx, user, &proof, &browser, now).await?;
         }
 
-        // A browser holds one log-in. Whatever it held before ends here.
+        // A browser holds one log-in, and whatever it held before ends here. Its name alone ends no
+        // other account's, as the name may have been copied.
         let presented = client.login.as_ref().map(Token::digest);
-        let ended: Vec<(i64, bool, Digest)> = tx
+        let ended: Vec<(i64, i64, bool, Digest)> = tx
             .all(sql!(
-                "DELETE FROM users_tokens WHERE browser = $1 OR (token = $2 AND context = 'session')
-                 RETURNING user_id, remember, token",
-                browser, presented,
+                "DELETE FROM users_tokens
+                 WHERE (browser = $1 AND user_id = $3) OR (token = $2 AND context = 'session')
+                 RETURNING id, user_id, remember, token",
+                browser,
+                presented,
+                user.id,
             ))
             .await?;
-        proof.remember |= ended.iter().any(|(user_id, remember, token)| {
-            *remember && *user_id == user.id && Some(token) == presented.as_ref()
+        let renewed = ended.iter().find(|(_, user_id, _, token)| {
+            *user_id == user.id && Some(token) == presented.as_ref()
         });
+        proof.remember |= renewed.is_some_and(|(_, _, remember, _)| *remember);
 
         // This browser is no longer waiting for mail.
         tx.execute(sql!(
@@ -165,14 +191,13 @@ impl Accounts {
             .await?;
         let ends = self.login_ends(now, now);
         let token = insert(&mut tx, "session", user, &proof, client, now, ends).await?;
-        tx.execute(sql!(
-            "INSERT INTO known_browsers (user_id, browser, expires_at) VALUES ($1, $2, $3)
-             ON CONFLICT (user_id, browser) DO UPDATE SET expires_at = $3",
-            user.id,
-            browser,
-            now + KNOWN_BROWSER_LIFETIME,
-        ))
-        .await?;
+        if let Some((old_id, ..)) = renewed {
+            authenticator::carry_set_up(&mut tx, user.id, *old_id, &token.digest()).await?;
+        }
+        self.know_browser(&mut tx, user.id, &browser).await?;
+        if self.config.rate_limits {
+            revoke::surplus_logins(&mut tx, user).await?;
+        }
         self.record(&mut tx, user, Event::LoggedIn, Some(proof.method.in_words()), Some(client))
             .await?;
         tx.commit().await?;
@@ -187,16 +212,33 @@ impl Accounts {
         })
     }
 
-    async fn confirm(&self, tx: &mut Tx, user: &User, proof: &Proof, now: Time) -> Result<()> {
-        let mut password = &user.hashed_password;
+    async fn confirm(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        proof: &Proof,
+        browser: &Digest,
+        now: Time,
+    ) -> Result<()> {
+        let (mut email, mut password) = (user.email.clone(), &user.hashed_password);
         if user.is_unclaimed() {
             // Anyone can register an address, so nothing from before the proof may open the account.
             password = &proof.chosen_password;
             revoke::logins(tx, user).await?;
+            // Nor does a stranger choose its spelling, even if theirs is the mail that was opened.
+            let proven = proof.sent_to.clone().unwrap_or(email);
+            let typed = login_request::typed_in(tx, browser, &user.email_key).await?;
+            email = typed
+                .filter(|typed| typed.to_lowercase() == proven.to_lowercase())
+                .unwrap_or(proven);
         }
         tx.execute(sql!(
-            "UPDATE users SET confirmed_at = $2, updated_at = $2, hashed_password = $3 WHERE id = $1",
-            user.id, now, password,
+            "UPDATE users SET confirmed_at = $2, updated_at = $2, hashed_password = $3, email = $4
+             WHERE id = $1",
+            user.id,
+            now,
+            password,
+            email,
         ))
         .await?;
         Ok(())
@@ -244,11 +286,12 @@ impl Accounts {
         })))
     }
 
-    /// Ends whatever log-in `client` holds or has begun.
+    /// Ends whatever log-in `client` holds or has begun. Only a log-in's own token ends it.
     pub async fn log_out(&self, client: &Client) -> Result<()> {
         self.db
             .execute(sql!(
-                "DELETE FROM users_tokens WHERE browser = $1 OR (token = $2 AND context = 'session')",
+                "DELETE FROM users_tokens
+                 WHERE (browser = $1 AND context = 'two-step') OR (token = $2 AND context = 'session')",
                 client.browser.digest(), client.login.as_ref().map(Token::digest),
             ))
             .await?;

@@ -102,12 +102,13 @@ impl Accounts {
         };
         let mut tx = self.db.begin().await?;
         let Some(user) = user::lock_enabled(&mut tx, user_id).await? else { return Ok(None) };
-        if user.email != sent_to || !token::spend(&mut tx, digest).await? {
+        if !user.has_mailbox(&sent_to) || !token::spend(&mut tx, digest).await? {
             return Ok(None);
         }
         let request = login_request::find(&mut tx, Some(request_id)).await?;
         let proof = Proof {
             spent: Some(digest.clone()),
+            sent_to: Some(sent_to),
             chosen_password: request.and_then(|request| request.hashed_password),
             ..Proof::new(Method::Code, remember)
         };

@@ -4,7 +4,6 @@
 //! log-out that came before it.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
 
 use tokio::sync::oneshot;
 
@@ -13,8 +12,6 @@ use crate::token::Digest;
 use crate::{Error, Result, Scope};
 
 const MAX_BATCH: usize = 64;
-/// Everyone waits on one query, so it must not hang on a connection that has died silently.
-const TIMEOUT: Duration = Duration::from_secs(5);
 
 type Lookup = (Digest, oneshot::Sender<Result<Option<Scope>>>);
 
@@ -35,10 +32,9 @@ impl Lookups {
 
     async fn answer(self, db: Db) {
         while let Some(mut batch) = self.next_batch() {
-            let found = tokio::time::timeout(TIMEOUT, query(&db, &batch)).await;
-            let found = found.unwrap_or(Err(sqlx::Error::PoolTimedOut.into()));
-            // If it took this long to fail, the next batch would too.
-            if let Err(Error::Database(sqlx::Error::PoolTimedOut)) = found {
+            let found = query(&db, &batch).await;
+            // An outage can be slow to show, and the next batch should not wait that long again.
+            if found.as_ref().is_err_and(Error::is_outage) {
                 batch.extend(self.waiting().iter_mut().flat_map(std::mem::take));
             }
             for (token, sender) in batch {

@@ -3,9 +3,9 @@
 use crate::db::{Read, Tx};
 use crate::login_request::LoginRequest;
 use crate::mail::{Letter, Queued, wording};
-use crate::rules::Mode;
+use crate::rules::{Mode, paths};
 use crate::token::Grant;
-use crate::{Accounts, EmailAddress, Result, login_code, sql, user};
+use crate::{Accounts, Result, login_code, sql, user};
 
 impl Accounts {
     /// An unknown address gets no mail.
@@ -14,7 +14,7 @@ impl Accounts {
         tx: &mut Tx,
         mail: &Queued,
     ) -> Result<Option<Letter>> {
-        let email = EmailAddress::parse(&mail.email)?;
+        let email = mail.to();
         let user = user::lock_by_email(tx, &email).await?;
         // The mail may have been cancelled, or gone stale, while this waited.
         let request: Option<LoginRequest> = tx
@@ -32,10 +32,13 @@ impl Accounts {
             return Ok(held_until.map(|until| wording::address_held(&self.config, email, until)));
         };
 
-        let link = self.mint_login_link(tx, &user, Some(request.id)).await?;
+        // To the account's own spelling of the address. One that nobody has proven has none yet.
+        let to = if user.is_unclaimed() { email } else { user.address() };
+        let grant = Grant { sent_to: to.as_str(), ..self.login_grant(&user, Some(request.id)) };
+        let link = self.mint_link(tx, paths::LOG_IN, &grant).await?;
         let code = login_code::random();
-        let grant = Grant { context: "code", ..self.login_grant(&user, Some(request.id)) };
-        self.grant(tx, &self.code_digest(&code, &request.browser), &grant).await?;
+        let code_digest = self.code_digest(&code, &request.browser);
+        self.grant(tx, &code_digest, &Grant { context: "code", ..grant }).await?;
 
         let write = match (user.is_unclaimed(), request.registering, self.config.mode) {
             (true, ..) => wording::confirm_account,
@@ -43,7 +46,6 @@ impl Accounts {
             (false, false, Mode::Password) => wording::reset_password,
             (false, false, _) => wording::log_in,
         };
-        // To the account's own spelling of the address, whatever spelling the asker typed.
-        Ok(Some(write(&self.config, user.address()?, link, code)))
+        Ok(Some(write(&self.config, to, link.url, code).granting([link.token, code_digest])))
     }
 }

@@ -14,6 +14,7 @@ use crate::{Accounts, Client, EmailAddress, Error, Result, Time, sql};
 pub(crate) struct LoginRequest {
     pub id: i64,
     pub email: String,
+    email_key: String,
     pub browser: Digest,
     pub registering: bool,
     /// Typed at registration. It applies only if this request's own browser confirms.
@@ -24,16 +25,27 @@ pub(crate) async fn find(tx: &mut Tx, id: Option<i64>) -> Result<Option<LoginReq
     tx.optional(sql!("SELECT * FROM login_requests WHERE id = $1", id)).await
 }
 
+/// The address as this browser last spelt it.
+pub(crate) async fn typed_in(tx: &mut Tx, browser: &Digest, key: &str) -> Result<Option<String>> {
+    let typed: Option<(String,)> = tx
+        .optional(sql!(
+            "SELECT email FROM login_requests WHERE browser = $1 AND email_key = $2 ORDER BY id DESC LIMIT 1",
+            browser, key,
+        ))
+        .await?;
+    Ok(typed.map(|(email,)| email))
+}
+
 impl Accounts {
     pub async fn request_login_link(&self, email: &str, client: &Client) -> Result<()> {
         offered(self.config.mode.offers_links())?;
-        self.request_mail(&EmailAddress::parse(email)?, false, None, client).await
+        self.request_mail(&self.address(email).await?, false, None, client).await
     }
 
     /// Mails a log-in link to someone who has forgotten their password.
     pub async fn request_password_reset(&self, email: &str, client: &Client) -> Result<()> {
         offered(self.config.mode == Mode::Password)?;
-        self.request_mail(&EmailAddress::parse(email)?, false, None, client).await
+        self.request_mail(&self.address(email).await?, false, None, client).await
     }
 
     /// The address for which this browser last asked.
@@ -45,7 +57,7 @@ impl Accounts {
     pub async fn send_again(&self, client: &Client) -> Result<()> {
         offered(self.config.mode.has_mail())?;
         let request = self.latest_request(client).await?.ok_or(Error::InvalidLink)?;
-        let email = EmailAddress::parse(&request.email)?;
+        let email = EmailAddress::stored(&request.email, &request.email_key);
         self.request_mail(&email, request.registering, request.hashed_password.as_ref(), client)
             .await
     }

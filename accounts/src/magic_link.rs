@@ -1,8 +1,7 @@
 //! Logging in by a link.
 
-use crate::db::{Read, Tx};
+use crate::db::Read;
 use crate::log_in::{Entry, Method, Proof};
-use crate::rules::paths;
 use crate::token::{self, Digest, Grant};
 use crate::{Accounts, Client, Error, Result, User, login_request, sql, user};
 
@@ -12,6 +11,7 @@ struct Link {
     user: User,
     /// `None` for a link that the operator made.
     request_id: Option<i64>,
+    sent_to: String,
 }
 
 impl Link {
@@ -29,15 +29,6 @@ pub struct LinkPreview {
 
 impl Accounts {
     /// `request_id` is `None` for a link that the operator makes.
-    pub(crate) async fn mint_login_link(
-        &self,
-        tx: &mut Tx,
-        user: &User,
-        request_id: Option<i64>,
-    ) -> Result<String> {
-        self.mint_link(tx, paths::LOG_IN, &self.login_grant(user, request_id)).await
-    }
-
     pub(crate) fn login_grant<'a>(&self, user: &'a User, request_id: Option<i64>) -> Grant<'a> {
         Grant {
             user_id: user.id,
@@ -52,7 +43,7 @@ impl Accounts {
     pub async fn preview_login_link(&self, token: &str) -> Result<LinkPreview> {
         let link =
             self.find_link(&self.db, &Digest::of_link(token)?).await?.ok_or(Error::InvalidLink)?;
-        Ok(LinkPreview { confirms: link.method().confirms(&link.user), email: link.user.email })
+        Ok(LinkPreview { confirms: link.method().confirms(&link.user), email: link.sent_to })
     }
 
     pub async fn log_in_with_link(
@@ -80,8 +71,11 @@ impl Accounts {
         if !token::spend(&mut tx, digest).await? {
             return Ok(None);
         }
-        let mut proof =
-            Proof { spent: Some(digest.clone()), ..Proof::new(link.method(), remember) };
+        let mut proof = Proof {
+            spent: Some(digest.clone()),
+            sent_to: Some(link.sent_to.clone()),
+            ..Proof::new(link.method(), remember)
+        };
         match login_request::find(&mut tx, link.request_id).await? {
             Some(request) if request.browser == client.browser.digest() => {
                 proof.chosen_password = request.hashed_password;
@@ -105,14 +99,15 @@ impl Accounts {
     async fn find_link(&self, from: impl Read, digest: &Digest) -> Result<Option<Link>> {
         let link: Option<Link> = from
             .optional(sql!(
-                "SELECT u.*, t.subject_id AS request_id
+                "SELECT u.*, t.subject_id AS request_id, t.sent_to
                  FROM users_tokens t JOIN users u ON u.id = t.user_id
                  WHERE t.token = $1 AND t.context = 'login' AND t.expires_at > $2
-                     AND t.sent_to = u.email AND u.disabled_at IS NULL",
+                     AND u.disabled_at IS NULL",
                 digest,
                 self.now(),
             ))
             .await?;
+        let link = link.filter(|link| link.user.has_mailbox(&link.sent_to));
         Ok(link.filter(|link| self.config.mode.has_mail() || link.method() == Method::OperatorLink))
     }
 }

@@ -1,9 +1,12 @@
 //! What an operator can do to accounts from the command line.
 
 use crate::activity::Event;
-use crate::db::{Read, Tx};
+use crate::db::{Query, Read, Tx};
 use crate::revoke::Revoke;
-use crate::{Accounts, EmailAddress, Error, Result, User, authenticator, personal_data, sql, user};
+use crate::rules::{Mode, paths};
+use crate::{
+    Accounts, EmailAddress, Error, Result, Time, User, authenticator, personal_data, sql, user,
+};
 
 fn unknown(email: &EmailAddress) -> Error {
     Error::Refused(format!("There is no account for {email}."))
@@ -22,6 +25,17 @@ impl Accounts {
     pub async fn list_users(&self, after_id: i64) -> Result<Vec<User>> {
         self.db
             .all(sql!("SELECT * FROM users WHERE id > $1 ORDER BY id LIMIT 1000", after_id))
+            .await
+    }
+
+    /// A page of users in the order in which they registered, beginning after `last`.
+    pub async fn list_users_by_age(&self, last: Option<&User>) -> Result<Vec<User>> {
+        let (time, id) = last.map_or((Time(i64::MIN), 0), |user| (user.inserted_at, user.id));
+        self.db
+            .all(sql!(
+                "SELECT * FROM users WHERE (inserted_at, id) > ($1, $2) ORDER BY inserted_at, id LIMIT 1000",
+                time, id,
+            ))
             .await
     }
 
@@ -59,6 +73,8 @@ impl Accounts {
                 self.now()
             ))
             .await?;
+            // What was tried meanwhile must not count against the owner.
+            self.revoke(&mut tx, &user, Revoke::Everything).await?;
             self.record(&mut tx, &user, Event::Enabled, None, None).await?;
         }
         tx.commit().await
@@ -77,9 +93,9 @@ impl Accounts {
         if user.disabled_at.is_some() {
             return Err(Error::Refused(format!("The account for {email} is disabled.")));
         }
-        let link = self.mint_login_link(&mut tx, &user, None).await?;
+        let link = self.mint_link(&mut tx, paths::LOG_IN, &self.login_grant(&user, None)).await?;
         tx.commit().await?;
-        Ok(link)
+        Ok(link.url)
     }
 
     /// Turns off the authenticator app. Returns whether it was on.
@@ -96,18 +112,22 @@ impl Accounts {
         tx.commit().await
     }
 
-    /// How many accounts the current mode leaves with no way in. With mail, there is always a link.
+    /// How many accounts the current mode may leave with no way in: without mail, those that have
+    /// no password, and with links alone, those whose address was never proven. A passkey is one.
     pub async fn count_stranded_users(&self) -> Result<i64> {
-        if self.config.mode.has_mail() {
-            return Ok(0);
-        }
-        let (count,) = self
-            .db
-            .one(sql!(
-                "SELECT count(*) FROM users WHERE hashed_password IS NULL AND disabled_at IS NULL
-                     AND NOT EXISTS (SELECT 1 FROM passkeys WHERE user_id = users.id)"
-            ))
-            .await?;
+        let lacks_a_way = match self.config.mode {
+            Mode::PasswordWithoutMail => {
+                "hashed_password IS NULL AND (confirmed_at IS NOT NULL OR established)"
+            }
+            Mode::LinkOnly => "confirmed_at IS NULL AND established = TRUE",
+            Mode::Link | Mode::Password => return Ok(0),
+        };
+        let statement = format!(
+            "SELECT count(*) FROM users WHERE {lacks_a_way} AND disabled_at IS NULL
+                 AND NOT EXISTS (SELECT 1 FROM passkeys WHERE user_id = users.id AND $1)"
+        );
+        let has_passkeys = self.passkey_host().is_some();
+        let (count,) = self.db.one(Query::assembled(statement, &[&has_passkeys])).await?;
         Ok(count)
     }
 

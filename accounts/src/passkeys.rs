@@ -3,6 +3,7 @@
 //! A ceremony's state travels with the browser, sealed, so any machine can finish it and showing
 //! the log-in page writes nothing. Finishing records it, which makes it single-use.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 use base64::Engine;
@@ -11,8 +12,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 use webauthn_rs::prelude::{
-    DiscoverableAuthentication, Passkey as Credential, PasskeyRegistration, PublicKeyCredential,
-    RegisterPublicKeyCredential, Uuid, Webauthn, WebauthnBuilder,
+    Credential as CredentialRecord, DiscoverableAuthentication, Passkey as Credential,
+    PasskeyRegistration, PublicKeyCredential, RegisterPublicKeyCredential, Uuid, Webauthn,
+    WebauthnBuilder, WebauthnError,
 };
 
 use crate::activity::Event;
@@ -20,7 +22,7 @@ use crate::client::describe_user_agent;
 use crate::clock::MINUTE;
 use crate::db::{Read, Tx};
 use crate::log_in::{Entry, Method, Proof};
-use crate::rules::is_invisible;
+use crate::rules::{is_invisible, unfit_for_a_name};
 use crate::token::Digest;
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql, user};
 
@@ -47,12 +49,31 @@ pub struct Challenge {
     pub state: String,
 }
 
-fn not_accepted() -> Error {
-    Error::refused("That passkey was not accepted. It may have been removed from your account.")
+/// The log gets the cause, and the visitor what to do.
+fn not_accepted(cause: impl Display, advice: &str) -> Error {
+    tracing::warn!(%cause, "a passkey was refused");
+    Error::Refused(format!("That passkey was not accepted. {advice}"))
 }
 
-fn not_added() -> Error {
-    Error::refused("The passkey could not be added. Please try again.")
+fn unknown() -> Error {
+    not_accepted(
+        "no account that is enabled has it",
+        "It may have been removed from your account. Log in another way, and add it again.",
+    )
+}
+
+fn unusable(cause: impl Display) -> Error {
+    not_accepted(
+        cause,
+        "Try again. If that fails too, log in another way, remove the passkey and add a new one.",
+    )
+}
+
+fn not_added(cause: impl Display) -> Error {
+    tracing::warn!(%cause, "a passkey was not added");
+    Error::refused(
+        "The passkey could not be added. Try again, or use another device or password manager.",
+    )
 }
 
 fn too_many() -> Error {
@@ -75,6 +96,44 @@ fn adding(scope: &Scope) -> String {
 
 async fn passkeys_of(from: impl Read, user: &User) -> Result<Vec<Passkey>> {
     from.all(sql!("SELECT * FROM passkeys WHERE user_id = $1 ORDER BY id", user.id)).await
+}
+
+/// Checks an assertion, and returns the credential as it now is.
+///
+/// A move between password managers changes whether a passkey may be backed up, and resets or drops
+/// its counter. WebAuthn leaves both to the site, and nothing here depends on the first. A counter
+/// that falls gives away a clone only if the key has never been able to leave its device.
+fn verify(
+    webauthn: &Webauthn,
+    answer: &PublicKeyCredential,
+    ceremony: DiscoverableAuthentication,
+    stored: Credential,
+) -> Result<Credential> {
+    const FLAGS_AT: usize = 32;
+    const BACKUP_ELIGIBLE: u8 = 1 << 3;
+    // The signature covers the flags.
+    let flags = answer.response.authenticator_data.get(FLAGS_AT).copied().unwrap_or_default();
+    let mut record = CredentialRecord::from(stored);
+    let backup_eligible = flags & BACKUP_ELIGIBLE != 0;
+    if backup_eligible || record.backup_eligible {
+        record.counter = 0;
+    }
+    record.backup_eligible = backup_eligible;
+
+    let mut credential = Credential::from(record);
+    let result = webauthn.finish_discoverable_authentication_v2(answer, ceremony, &credential);
+    let result = result.map_err(|cause| match cause {
+        WebauthnError::UserNotVerified | WebauthnError::UserNotPresent => {
+            not_accepted(cause, "Try again, and unlock it with your fingerprint, face or PIN.")
+        }
+        WebauthnError::CredentialPossibleCompromise => not_accepted(
+            cause,
+            "It may have been copied. Log in another way, remove the passkey and add a new one.",
+        ),
+        cause => unusable(cause),
+    })?;
+    credential.update_credential(&result);
+    Ok(credential)
 }
 
 impl Accounts {
@@ -113,13 +172,11 @@ impl Accounts {
     ) -> Result<()> {
         let (ceremony, challenge) = self
             .open_state::<PasskeyRegistration>(&adding(scope), state, client)
-            .ok_or_else(not_added)?;
+            .ok_or_else(|| not_added("its challenge has expired, or is another browser's"))?;
         let answer: RegisterPublicKeyCredential =
-            serde_json::from_str(answer).map_err(|_| not_added())?;
-        let credential = self
-            .webauthn()?
-            .finish_passkey_registration(&answer, &ceremony)
-            .map_err(|_| not_added())?;
+            serde_json::from_str(answer).map_err(|_| not_added("the answer is malformed"))?;
+        let credential =
+            self.webauthn()?.finish_passkey_registration(&answer, &ceremony).map_err(not_added)?;
 
         let (mut tx, user) = self.begin_as(scope).await?;
         if passkeys_of(&mut tx, &user).await?.len() >= MAX_PASSKEYS {
@@ -138,7 +195,7 @@ impl Accounts {
             ))
             .await?;
         if added == 0 || !self.spend_challenge(&mut tx, &user, &challenge).await? {
-            return Err(not_added());
+            return Err(not_added("it or its challenge has been used before"));
         }
         self.record(&mut tx, &user, Event::PasskeyAdded, Some(&name), Some(client)).await?;
         tx.commit().await
@@ -153,8 +210,7 @@ impl Accounts {
                 "name",
                 format!("Name should be at most {MAX_NAME_LENGTH} characters."),
             ));
-        } else if name.contains(|c| is_invisible(c) && c != '\u{200d}') {
-            // The joiner is let through for the emoji that are built with it.
+        } else if unfit_for_a_name(name).is_some() {
             return Err(Error::field(
                 "name",
                 "Name can't contain control or invisible characters.",
@@ -186,6 +242,10 @@ impl Accounts {
             ))
             .await?;
         let (name,): (String,) = removed.ok_or_else(not_found)?;
+        let has_other_way = self.config.mode.has_mail() || user.has_password();
+        if !has_other_way && passkeys_of(&mut tx, &user).await?.is_empty() {
+            return Err(Error::refused("That passkey is your only way in. Save a password first."));
+        }
         self.record(&mut tx, &user, Event::PasskeyRemoved, Some(&name), Some(client)).await?;
         tx.commit().await
     }
@@ -208,21 +268,21 @@ impl Accounts {
             .open_state::<DiscoverableAuthentication>(LOGGING_IN, state, client)
             .ok_or_else(too_late)?;
         let answer: PublicKeyCredential =
-            serde_json::from_str(answer).map_err(|_| not_accepted())?;
+            serde_json::from_str(answer).map_err(|_| unusable("the answer is malformed"))?;
         let webauthn = self.webauthn()?;
         let (handle, credential_id) =
-            webauthn.identify_discoverable_authentication(&answer).map_err(|_| not_accepted())?;
+            webauthn.identify_discoverable_authentication(&answer).map_err(unusable)?;
         let owner = self
             .db
             .optional(sql!("SELECT user_id FROM passkeys WHERE credential_id = $1", credential_id))
             .await?;
-        let (owner,): (i64,) = owner.ok_or_else(not_accepted)?;
+        let (owner,): (i64,) = owner.ok_or_else(unknown)?;
 
         let mut tx = self.db.begin().await?;
         let user = user::lock_enabled(&mut tx, owner)
             .await?
             .filter(|user| user_handle(user) == handle)
-            .ok_or_else(not_accepted)?;
+            .ok_or_else(unknown)?;
         let passkey = tx
             .optional(sql!(
                 "SELECT * FROM passkeys WHERE credential_id = $1 AND user_id = $2",
@@ -230,16 +290,12 @@ impl Accounts {
                 owner
             ))
             .await?;
-        let passkey: Passkey = passkey.ok_or_else(not_accepted)?;
-        let mut credential: Credential =
-            serde_json::from_slice(&passkey.credential).map_err(Error::internal)?;
-        let result = webauthn
-            .finish_discoverable_authentication_v2(&answer, ceremony, &credential)
-            .map_err(|_| not_accepted())?;
+        let passkey: Passkey = passkey.ok_or_else(unknown)?;
+        let stored = serde_json::from_slice(&passkey.credential).map_err(Error::internal)?;
+        let credential = verify(&webauthn, &answer, ceremony, stored)?;
         if !self.spend_challenge(&mut tx, &user, &challenge).await? {
             return Err(too_late());
         }
-        credential.update_credential(&result);
         tx.execute(sql!(
             "UPDATE passkeys SET credential = $2, last_used_at = $3 WHERE id = $1",
             passkey.id,

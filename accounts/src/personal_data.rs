@@ -6,7 +6,7 @@
 use serde_json::{Map, Value};
 
 use crate::db::{Column, ColumnKind, Param, Query, Read, Tx};
-use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, User, email_undo, sql};
+use crate::{Accounts, Error, Result, Scope, Time, User, email_undo, sql};
 
 /// Tables that hold nothing that can be traced to a person. A test fails for any other table with
 /// neither a `user_id` nor an `email_key`.
@@ -19,23 +19,32 @@ const WITHHELD_COLUMNS: &[&str] =
 impl Accounts {
     /// The account under `user`, and a list of rows for each table that mentions it.
     pub async fn download_data(&self, scope: &Scope) -> Result<Value> {
-        let user = &scope.user;
+        let (user, schema) = (&scope.user, self.db.columns().await?);
         let mut data = Map::new();
-        for table in self.db.columns().await?.chunk_by(|a, b| a.table == b.table) {
-            let has = |name: &str| table.iter().any(|column| column.name == name);
-            if table[0].table == "users" {
-                let mut rows = self.export(table, "id", &user.id).await?;
+        for table in schema.chunk_by(|a, b| a.table == b.table) {
+            let (name, has) =
+                (&table[0].table, |name: &str| table.iter().any(|column| column.name == name));
+            let (owner, value): (&str, &dyn Param) = match name.as_str() {
+                "users" => ("id", &user.id),
+                _ if has("user_id") => ("user_id", &user.id),
+                _ if has("email_key") => ("email_key", &user.email_key),
+                _ => continue,
+            };
+            let mut rows = self.export(table, owner, value).await?;
+            for column in table.iter().filter(|column| column.name != owner) {
+                let Some(counted) = table_counted_by(column, &schema) else { continue };
+                for cell in rows.iter_mut().filter_map(|row| row.get_mut(&column.name)) {
+                    if let Some(id) =
+                        cell.as_i64().filter(|&id| (&*counted, id) != ("users", user.id))
+                    {
+                        *cell = self.visible_id(scope, &counted, id).into();
+                    }
+                }
+            }
+            if name == "users" {
                 data.insert("user".to_owned(), rows.pop().unwrap_or_default());
-            } else if has("user_id") {
-                data.insert(
-                    table[0].table.clone(),
-                    self.export(table, "user_id", &user.id).await?.into(),
-                );
-            } else if has("email_key") {
-                data.insert(
-                    table[0].table.clone(),
-                    self.export(table, "email_key", &user.email_key).await?.into(),
-                );
+            } else {
+                data.insert(name.clone(), rows.into());
             }
         }
         Ok(data.into())
@@ -48,8 +57,11 @@ impl Accounts {
         let columns: Vec<&Column> = table.iter().filter(is_shown).collect();
         let list: Vec<String> =
             columns.iter().map(|column| format!("CAST(\"{}\" AS TEXT)", column.name)).collect();
-        let statement =
-            format!("SELECT {} FROM \"{}\" WHERE {owner} = $1", list.join(", "), table[0].table);
+        // In the order of their making, which the ids that are shown no longer give.
+        let has_id = table.iter().any(|column| column.name == "id");
+        let (list, table) = (list.join(", "), &table[0].table);
+        let order = if has_id { format!("ORDER BY \"{table}\".id") } else { String::new() };
+        let statement = format!("SELECT {list} FROM \"{table}\" WHERE {owner} = $1 {order}");
         let rows: Vec<TextRow> = self.db.all(Query::assembled(statement, &[value])).await?;
         let object = |row: TextRow| -> Value {
             columns
@@ -65,7 +77,7 @@ impl Accounts {
 
     /// Deletes the caller's account, if `typed_email` is its address.
     pub async fn delete_account(&self, scope: &Scope, typed_email: &str) -> Result<()> {
-        let typed = EmailAddress::parse(typed_email)?;
+        let typed = self.address(typed_email).await?;
         let (mut tx, user) = self.begin_as(scope).await?;
         if typed.key() != user.email_key {
             return Err(Error::field("email", "Email does not match this account's address."));
@@ -97,6 +109,21 @@ pub(crate) async fn erase(tx: &mut Tx, user: &User) -> Result<()> {
     .await?;
     tx.execute(sql!("DELETE FROM users WHERE id = $1", user.id)).await?;
     Ok(())
+}
+
+/// The table whose ids `column` holds: its own for `id`, and `notes` for `note_id`. Where the name
+/// does not say, the column stands for itself.
+fn table_counted_by(column: &Column, schema: &[Column]) -> Option<String> {
+    if column.kind != ColumnKind::Number {
+        return None;
+    } else if column.name == "id" {
+        return Some(column.table.clone());
+    }
+    let thing = column.name.strip_suffix("_id")?;
+    let names =
+        [format!("{thing}s"), format!("{thing}es"), format!("{}ies", thing.trim_end_matches('y'))];
+    let table = names.into_iter().find(|name| schema.iter().any(|other| other.table == *name));
+    Some(table.unwrap_or_else(|| format!("{}.{}", column.table, column.name)))
 }
 
 fn json(column: &Column, text: String) -> Value {

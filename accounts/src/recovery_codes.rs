@@ -35,6 +35,31 @@ impl Accounts {
         Ok(left)
     }
 
+    /// Whether the latest codes have yet to appear on a page.
+    pub async fn has_unseen_recovery_codes(&self, user: &User) -> Result<bool> {
+        self.db
+            .exists(sql!(
+                "SELECT 1 FROM authenticators WHERE user_id = $1 AND codes_unseen",
+                user.id
+            ))
+            .await
+    }
+
+    /// Notes that a page is showing `codes`. Returns `false` if others have replaced them.
+    pub async fn show_recovery_codes(&self, user: &User, codes: &[String]) -> Result<bool> {
+        let Some(code) = codes.first() else { return Ok(false) };
+        let shown = self
+            .db
+            .execute(sql!(
+                "UPDATE authenticators SET codes_unseen = FALSE WHERE user_id = $1
+                     AND EXISTS (SELECT 1 FROM recovery_codes WHERE user_id = $1 AND code = $2)",
+                user.id,
+                digest(code),
+            ))
+            .await?;
+        Ok(shown == 1)
+    }
+
     pub async fn replace_recovery_codes(
         &self,
         scope: &Scope,
@@ -56,6 +81,11 @@ impl Accounts {
         user: &User,
     ) -> Result<Vec<String>> {
         tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
+        tx.execute(sql!(
+            "UPDATE authenticators SET codes_unseen = TRUE WHERE user_id = $1",
+            user.id
+        ))
+        .await?;
         let codes: Vec<String> = (0..COUNT).map(|_| random_code(ALPHABET, LENGTH, 6)).collect();
         for code in &codes {
             tx.execute(sql!(

@@ -1,8 +1,9 @@
 use crate::db::{Read, Tx};
 use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
+use crate::rules::plain_email;
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql};
+use crate::{Accounts, Client, EmailAddress, Error, Result, User, ids, sql, user};
 
 pub(crate) fn taken() -> Error {
     Error::field("email", "Email has already been taken.")
@@ -25,13 +26,16 @@ impl Accounts {
         client: &Client,
     ) -> Result<Registered> {
         let mode = self.config.mode;
-        let parsed = EmailAddress::parse(email);
+        let parsed = match self.address(email).await {
+            Err(error) if !matches!(error, Error::Invalid(_)) => return Err(error),
+            parsed => parsed,
+        };
         self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;
         let hashed_password = if mode.offers_links() {
             None
         } else {
             let address_error = parsed.as_ref().err().map(|error| ("email", error.to_string()));
-            Some(self.hash_new_password(password, email.trim(), address_error).await?)
+            Some(self.hash_new_password(password, &plain_email(email), address_error).await?)
         };
         let email = parsed?;
 
@@ -84,12 +88,19 @@ impl Accounts {
         password: Option<&HashedPassword>,
     ) -> Result<Option<User>> {
         tx.lock(email.key()).await?;
+        if password.is_some() {
+            user::remove_unclaimed(tx, email.key()).await?;
+        }
+        // An earlier registration that nobody confirmed becomes this one.
         tx.optional(sql!(
-            "INSERT INTO users (email, email_key, hashed_password, established, inserted_at, updated_at)
-             SELECT $1, $2, $3, $4, $5, $5
+            "INSERT INTO users AS u (id, email, email_key, hashed_password, established, inserted_at, updated_at)
+             SELECT $6, $1, $2, $3, $4, $5, $5
              WHERE NOT EXISTS (SELECT 1 FROM email_changes WHERE old_email_key = $2 AND expires_at > $5)
-             ON CONFLICT (email_key) DO NOTHING RETURNING *",
+             ON CONFLICT (email_key) DO UPDATE SET email = $1, inserted_at = $5, updated_at = $5
+                 WHERE u.confirmed_at IS NULL AND NOT u.established AND u.disabled_at IS NULL
+             RETURNING *",
             email.as_str(), email.key(), password.cloned(), password.is_some(), self.now(),
+            ids::new_user_id(),
         ))
         .await
     }

@@ -1,7 +1,14 @@
 //! The one way to take access away. Undo links are beyond its reach, whatever a thief does next.
 
-use crate::db::Tx;
+use crate::db::{Read, Tx};
+use crate::limits::Limit;
+use crate::token::Digest;
 use crate::{Accounts, Result, Time, User, sql};
+
+/// Of an account's log-ins, and of the browsers that it knows. The longest unused give way.
+const MAX_LOGINS: i64 = 100;
+/// Each known browser has guesses of its own, so a thief must not keep a stock of them.
+const BROWSERS_KEPT: i64 = 5;
 
 /// Each takes away all that the one before it does.
 #[derive(Clone, Copy)]
@@ -66,6 +73,59 @@ pub(crate) async fn logins(tx: &mut Tx, user: &User) -> Result<()> {
     Ok(())
 }
 
+/// Ends one log-in other than `keep`, and all that its browser had. Returns whether there was one.
+pub(crate) async fn device(tx: &mut Tx, user: &User, id: i64, keep: i64) -> Result<bool> {
+    let ended: Option<(Option<Digest>,)> = tx
+        .optional(sql!(
+            "DELETE FROM users_tokens WHERE id = $1 AND user_id = $2 AND context = 'session' AND id <> $3
+             RETURNING browser",
+            id, user.id, keep,
+        ))
+        .await?;
+    let Some((browser,)) = ended else { return Ok(false) };
+    tx.execute(sql!(
+        "DELETE FROM users_tokens WHERE user_id = $1 AND browser = $2 AND context = 'two-step'",
+        user.id,
+        browser
+    ))
+    .await?;
+    tx.execute(sql!(
+        "DELETE FROM known_browsers WHERE user_id = $1 AND browser = $2",
+        user.id,
+        browser
+    ))
+    .await?;
+    Ok(true)
+}
+
+pub(crate) async fn surplus_logins(tx: &mut Tx, user: &User) -> Result<()> {
+    tx.execute(sql!(
+        "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session' AND id NOT IN
+             (SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session'
+              ORDER BY last_used_at DESC, id DESC LIMIT $2)",
+        user.id,
+        MAX_LOGINS,
+    ))
+    .await?;
+    known_browsers_beyond(tx, user, MAX_LOGINS).await
+}
+
+/// Keeps the browsers that are logged in, and after them the latest.
+async fn known_browsers_beyond(tx: &mut Tx, user: &User, kept: i64) -> Result<()> {
+    tx.execute(sql!(
+        "DELETE FROM known_browsers WHERE user_id = $1 AND browser NOT IN
+             (SELECT k.browser FROM known_browsers k WHERE k.user_id = $1
+              ORDER BY EXISTS (SELECT 1 FROM users_tokens t WHERE t.browser = k.browser
+                                   AND t.user_id = $1 AND t.context = 'session') DESC,
+                       k.expires_at DESC
+              LIMIT $2)",
+        user.id,
+        kept,
+    ))
+    .await?;
+    Ok(())
+}
+
 impl Accounts {
     pub(crate) async fn revoke(&self, tx: &mut Tx, user: &User, revoke: Revoke) -> Result<()> {
         let (spared_request, half_way_in, logins, keep) = match revoke {
@@ -111,13 +171,24 @@ impl Accounts {
         ))
         .await?;
         if logins {
-            // Each known browser has guesses of its own, so a thief must not keep a stock of them.
+            // A copy of this log-in may have seen the key.
             tx.execute(sql!(
-                "DELETE FROM known_browsers WHERE user_id = $1 AND browser NOT IN
-                     (SELECT browser FROM known_browsers WHERE user_id = $1 ORDER BY expires_at DESC LIMIT 5)",
-                user.id,
+                "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
+                user.id
             ))
             .await?;
+            self.forget_guesses(tx, user).await?;
+            known_browsers_beyond(tx, user, BROWSERS_KEPT).await?;
+        }
+        if matches!(revoke, Revoke::Everything) {
+            let limits = [
+                Limit::LOGIN_MAIL_PER_ADDRESS,
+                Limit::EMAIL_CHANGES_PER_ACCOUNT,
+                Limit::NEW_PASSWORDS_PER_ACCOUNT,
+                Limit::SESSIONS_PER_ACCOUNT,
+            ];
+            self.lift(tx, &limits, &[user.email_key.clone(), user.id.to_string()]).await?;
+            self.allow_notices_again(tx, user).await?;
         }
         Ok(())
     }
@@ -125,6 +196,7 @@ impl Accounts {
     /// Ends every log-in on the site, whole or half-way. Returns how many whole ones there were.
     pub async fn log_out_everyone(&self) -> Result<u64> {
         let mut tx = self.db.begin().await?;
+        tx.allow_slow_statements().await?;
         let ended = tx.execute(sql!("DELETE FROM users_tokens WHERE context = 'session'")).await?;
         tx.execute(sql!(
             "DELETE FROM users_tokens
@@ -132,6 +204,7 @@ impl Accounts {
         ))
         .await?;
         tx.execute(sql!("DELETE FROM login_requests")).await?;
+        tx.execute(sql!("DELETE FROM authenticators WHERE activated_at IS NULL")).await?;
         tx.execute(sql!("DELETE FROM mail_queue WHERE intent IN ('log-in', 'confirm-email')"))
             .await?;
         tx.commit().await?;

@@ -1,8 +1,13 @@
 //! Removes what has expired. No secret relies on it: each is checked for expiry when it is used.
 
-use crate::clock::HOUR;
+use std::time::Duration;
+
+use crate::clock::{DAY, HOUR};
 use crate::db::Query;
+use crate::user::HAS_NO_CLAIM;
 use crate::{Accounts, Result, Time};
+
+const UNCONFIRMED_LIFETIME: Duration = DAY.saturating_mul(7);
 
 impl Accounts {
     /// Returns how many rows were removed.
@@ -20,17 +25,25 @@ impl Accounts {
             ("rate_limits", "name, slot", now),
             ("browser_sessions", "id", now),
         ] {
-            removed += self.sweep_table(table, key, before).await?;
+            removed += self.sweep_table(table, key, "expires_at <= $1", before).await?;
         }
-        Ok(removed + self.drop_stale_mail().await?)
+        // Not while its link may still be used.
+        let unconfirmed = format!(
+            "{HAS_NO_CLAIM} AND inserted_at <= $1
+             AND NOT EXISTS (SELECT 1 FROM login_requests r WHERE r.email_key = users.email_key)
+             AND NOT EXISTS (SELECT 1 FROM users_tokens t WHERE t.user_id = users.id)"
+        );
+        removed += self.drop_stale_mail().await?;
+        Ok(removed
+            + self.sweep_table("users", "id", &unconfirmed, now - UNCONFIRMED_LIFETIME).await?)
     }
 
     /// In batches, so that requests get their turn to write in between.
-    async fn sweep_table(&self, table: &str, key: &str, before: Time) -> Result<u64> {
+    async fn sweep_table(&self, table: &str, key: &str, is_old: &str, before: Time) -> Result<u64> {
         const BATCH: u64 = 1000;
         let statement = format!(
-            "DELETE FROM {table} WHERE expires_at <= $1
-                 AND ({key}) IN (SELECT {key} FROM {table} WHERE expires_at <= $1 LIMIT {BATCH})"
+            "DELETE FROM {table} WHERE {is_old}
+                 AND ({key}) IN (SELECT {key} FROM {table} WHERE {is_old} LIMIT {BATCH})"
         );
         let mut removed = 0;
         loop {

@@ -8,7 +8,11 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use sha2::{Digest as _, Sha256};
 
 use crate::db::Tx;
+use crate::rules::{ascii_form, is_invisible};
 use crate::{Accounts, Result, Time, sql};
+
+/// A token's length as text.
+const TEXT_LENGTH: usize = 43;
 
 /// 32 random bytes, as they travel in a link or a cookie. Never stored, and never printed.
 #[derive(Clone, PartialEq, Eq)]
@@ -21,6 +25,19 @@ impl Token {
 
     pub fn parse(text: &str) -> Option<Self> {
         URL_SAFE_NO_PAD.decode(text).ok()?.try_into().ok().map(Self)
+    }
+
+    /// The token at the end of a link. Mail programs, trackers and people add to a link's end, and
+    /// break it across lines.
+    pub fn in_link(end_of_link: &str) -> Option<Self> {
+        let mut chars = end_of_link.chars().map(ascii_form);
+        let is_gap = |c: &char| c.is_whitespace() || is_invisible(*c);
+        let text: String = chars.by_ref().filter(|c| !is_gap(c)).take(TEXT_LENGTH).collect();
+        Self::parse(&text).filter(|_| !chars.next().is_some_and(|c| c.is_ascii_alphanumeric()))
+    }
+
+    pub(crate) fn from_digest(keyed: &Digest) -> Self {
+        Self(keyed.prefix())
     }
 
     pub fn reveal(&self) -> String {
@@ -55,7 +72,7 @@ impl Digest {
 
     /// The digest of the token at the end of a link, if it is well formed.
     pub(crate) fn of_link(token: &str) -> Result<Self> {
-        Token::parse(token.trim()).map(|token| token.digest()).ok_or(crate::Error::InvalidLink)
+        Token::in_link(token).map(|token| token.digest()).ok_or(crate::Error::InvalidLink)
     }
 }
 
@@ -72,6 +89,12 @@ pub(crate) struct Grant<'a> {
     pub sent_to: &'a str,
     pub subject_id: Option<i64>,
     pub lifetime: Duration,
+}
+
+/// A link that has been recorded.
+pub(crate) struct Link {
+    pub url: String,
+    pub token: Digest,
 }
 
 impl Accounts {
@@ -99,10 +122,13 @@ impl Accounts {
         tx: &mut Tx,
         path: &str,
         grant: &Grant<'_>,
-    ) -> Result<String> {
+    ) -> Result<Link> {
         let token = Token::random();
         self.grant(tx, &token.digest(), grant).await?;
-        Ok(self.config.url(&format!("{path}/{}", token.reveal())))
+        Ok(Link {
+            url: self.config.url(&format!("{path}/{}", token.reveal())),
+            token: token.digest(),
+        })
     }
 }
 
@@ -123,8 +149,15 @@ pub(crate) fn random_code(alphabet: &[u8], length: usize, group: usize) -> Strin
     code
 }
 
-/// A code as people type it, reduced to its letters and digits, with a to z in upper case.
+/// A code as people type it, on any keyboard, reduced to the capitals and digits that it stands for.
 pub(crate) fn normalise_code(typed: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
-    typed.nfkc().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_uppercase()).collect()
+    // Someone with a Cyrillic or Greek keyboard copies the letters that it seems to have.
+    const LOOK_ALIKES: (&str, &str) = ("АВСЕНКМРТХУΑΒΕΖΗΚΜΝΡΤΥΧ", "ABCEHKMPTXYABEZHKMNPTYX");
+    let latin = |c: char| {
+        let mut pairs = LOOK_ALIKES.0.chars().zip(LOOK_ALIKES.1.chars());
+        pairs.find(|(alike, _)| *alike == c).map_or(c, |(_, latin)| latin)
+    };
+    let capitals = typed.nfkc().map(ascii_form).flat_map(char::to_uppercase);
+    capitals.map(latin).filter(char::is_ascii_alphanumeric).collect()
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use crate::activity::Event;
 use crate::clock::MINUTE;
 use crate::db::Read;
-use crate::limits::{Guess, Limit};
-use crate::log_in::{Entry, Method, Proof};
+use crate::limits::Limit;
+use crate::log_in::{Entry, Proof};
 use crate::token::{self, Digest, normalise_code};
 use crate::{Accounts, Client, Error, Result, recovery_codes, sql, user};
 
@@ -40,7 +40,12 @@ impl Accounts {
         if code.trim().is_empty() {
             return Err(Error::field("code", "Code can't be blank."));
         }
-        let guess = self.count_guess(&pending, client).await?;
+        let Pending { user_id, email_key, proof, .. } = &pending;
+        let guess = self.guess_second_step(*user_id, email_key, proof.method, client).await;
+        if matches!(guess, Err(Error::TooManyAttempts(_))) {
+            self.warn_of_guesses(*user_id, client).await?;
+        }
+        let guess = guess?;
 
         let mut tx = self.db.begin().await?;
         let user = user::lock_enabled(&mut tx, pending.user_id).await?.ok_or_else(expired)?;
@@ -53,6 +58,11 @@ impl Accounts {
                 // Rolling back keeps the log-in pending.
                 drop(tx);
                 self.record_failure(Some(user.id), Event::WrongSecondStep, client).await?;
+                // Counted by itself, so that keeping just within each limit does not go unnoticed.
+                let wrong = [(Limit::SECOND_STEPS_BEFORE_A_WARNING, &*user.id.to_string())];
+                if self.try_guess(&wrong).await?.is_err() {
+                    self.warn_of_guesses(user.id, client).await?;
+                }
                 return Err(Error::field("code", "Code is invalid or it has already been used."));
             }
             self.record(&mut tx, &user, Event::RecoveryCodeUsed, None, Some(client)).await?;
@@ -64,30 +74,15 @@ impl Accounts {
         Ok(Entry::LoggedIn(logged_in))
     }
 
-    async fn count_guess(&self, pending: &Pending, client: &Client) -> Result<Guess> {
-        // Someone who has only the password must not use up the guesses of the owner, who can
-        // come by mail or from a browser that has logged in before.
-        let way = if pending.proof.method == Method::Password { "password" } else { "mail" };
-        let known = self.known_browser(&pending.email_key, client).await?;
-        let subject = known.unwrap_or_else(|| format!("{way} {}", pending.user_id));
-        let guess = self
-            .guess(&[
-                (Limit::SECOND_STEPS_PER_ACCOUNT, &subject),
-                (Limit::SECOND_STEPS_PER_DAY, &subject),
-            ])
-            .await;
-
-        // Whoever is guessing has a first factor, which the owner needs to know.
-        if matches!(guess, Err(Error::TooManyAttempts(_))) {
-            let mut tx = self.db.begin().await?;
-            let user = user::lock_enabled(&mut tx, pending.user_id).await?.ok_or_else(expired)?;
-            if self.hit(&mut tx, Limit::WARNINGS_PER_ACCOUNT, &user.id.to_string()).await?.is_none()
-            {
-                self.record(&mut tx, &user, Event::SecondStepBlocked, None, Some(client)).await?;
-                tx.commit().await?;
-            }
+    /// Whoever is guessing has a first factor, which the owner needs to know.
+    async fn warn_of_guesses(&self, user_id: i64, client: &Client) -> Result<()> {
+        let mut tx = self.db.begin().await?;
+        let user = user::lock_enabled(&mut tx, user_id).await?.ok_or_else(expired)?;
+        if self.hit(&mut tx, Limit::WARNINGS_PER_ACCOUNT, &user.id.to_string()).await?.is_none() {
+            self.record(&mut tx, &user, Event::SecondStepBlocked, None, Some(client)).await?;
+            tx.commit().await?;
         }
-        guess
+        Ok(())
     }
 
     async fn pending(&self, client: &Client) -> Result<Option<Pending>> {

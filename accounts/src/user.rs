@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::db::{Read, Tx};
+use crate::db::{Query, Read, Tx};
 use crate::{Accounts, EmailAddress, Error, Result, Scope, Time, sql};
 
 #[derive(Clone, Debug, sqlx::FromRow)]
@@ -26,10 +26,25 @@ impl User {
         self.confirmed_at.is_none() && !self.established
     }
 
-    pub(crate) fn address(&self) -> Result<EmailAddress> {
-        EmailAddress::parse(&self.email)
+    /// Whether it keeps its address from others. An operator's ban does, confirmed or not.
+    pub(crate) fn has_claim(&self) -> bool {
+        !self.is_unclaimed() || self.disabled_at.is_some()
+    }
+
+    /// Whether a link or code that went to `sent_to` is still this account's. Until someone proves
+    /// the mailbox, each gets mail under their own spelling of it.
+    pub(crate) fn has_mailbox(&self, sent_to: &str) -> bool {
+        self.email == sent_to || self.is_unclaimed()
+    }
+
+    pub(crate) fn address(&self) -> EmailAddress {
+        EmailAddress::stored(&self.email, &self.email_key)
     }
 }
+
+/// The opposite of [`User::has_claim`], in SQL.
+pub(crate) const HAS_NO_CLAIM: &str =
+    "confirmed_at IS NULL AND established = FALSE AND disabled_at IS NULL";
 
 #[derive(Clone, PartialEq, Eq, sqlx::Type)]
 #[sqlx(transparent, no_pg_array)]
@@ -79,4 +94,10 @@ pub(crate) async fn lock_enabled(tx: &mut Tx, id: i64) -> Result<Option<User>> {
 
 pub(crate) async fn lock_by_email(tx: &mut Tx, email: &EmailAddress) -> Result<Option<User>> {
     tx.optional(sql!("SELECT * FROM users WHERE email_key = $1", email.key()).for_update()).await
+}
+
+/// Makes room for whoever has a claim on the address.
+pub(crate) async fn remove_unclaimed(tx: &mut Tx, email_key: &str) -> Result<()> {
+    let statement = format!("DELETE FROM users WHERE email_key = $1 AND {HAS_NO_CLAIM}");
+    tx.execute(Query::assembled(statement, &[&email_key])).await.map(drop)
 }

@@ -15,3 +15,8 @@ pub const SECURITY: &str = "/users/settings/security";
 pub const DATA: &str = "/users/settings/data";
 pub const DOWNLOAD: &str = "/users/settings/data/download";
 pub const MAILBOX: &str = "/dev/mailbox";
+
+/// The pages that a visitor may pass between asking for a guarded one and reaching it. So may a
+/// log-in link's, and a new password is chosen in the settings.
+pub const WAY_IN: &[&str] =
+    &[LOG_IN, REGISTER, FORGOT_PASSWORD, CHECK_EMAIL, TWO_STEP, SETTINGS, MAILBOX];

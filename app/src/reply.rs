@@ -61,7 +61,15 @@ pub enum Refusal {
     Broken,
 }
 
+const INCOMPLETE: &str = "The form was incomplete";
+const MALFORMED: &str = "The form had a malformed value. Reload the page and try again.";
+
 impl Refusal {
+    /// Whether the server function takes other arguments than it was sent.
+    pub(crate) fn is_about_arguments(&self) -> bool {
+        matches!(self, Self::Denied(message) if message.starts_with(INCOMPLETE) || message == MALFORMED)
+    }
+
     pub fn field(field: &str, message: impl Into<String>) -> Self {
         Self::Invalid(vec![FieldError::new(field, message)])
     }
@@ -97,11 +105,11 @@ impl FromServerFnError for Refusal {
             ServerFnErrorErr::Request(_) => Self::Unavailable,
             // The parser's other complaints quote the input, which is not ours to put in a toast.
             ServerFnErrorErr::Args(cause) if cause.starts_with("missing field") => {
-                Self::Denied(format!("The form was incomplete: {cause}."))
+                Self::Denied(format!("{INCOMPLETE}: {cause}."))
             }
-            ServerFnErrorErr::Args(_) | ServerFnErrorErr::Deserialization(_) => Self::Denied(
-                "The form had a malformed value. Reload the page and try again.".to_owned(),
-            ),
+            ServerFnErrorErr::Args(_) | ServerFnErrorErr::Deserialization(_) => {
+                Self::Denied(MALFORMED.to_owned())
+            }
             _ => Self::Broken,
         }
     }
@@ -121,6 +129,10 @@ impl Envelope {
     pub const MEDIA_TYPE: &str = "application/vnd.envelope+json";
     /// Names the page to return to after a log-in.
     pub const PAGE_HEADER: &str = "x-page";
+    /// Says that the call loads that page for the visitor.
+    pub const ARRIVAL_HEADER: &str = "x-arrival";
+    /// The address of the page's style sheet, which names its version. Another version answers 409.
+    pub const VERSION_HEADER: &str = "x-version";
 }
 
 /// A plain form that was refused, carried to the page that shows it again.

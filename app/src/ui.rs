@@ -9,7 +9,7 @@ use leptos_router::NavigateOptions;
 use leptos_router::hooks::{use_location, use_navigate};
 use serde::{Deserialize, Serialize};
 
-use crate::browser;
+use crate::browser::{self, draft};
 use crate::reply::{Next, Refill, Refusal, Reply, Toast};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -61,6 +61,10 @@ pub struct Ui {
     navigate: Callback<(String, bool)>,
     /// The toast was raised for the page that is being navigated to.
     toast_travels: StoredValue<bool>,
+    /// To be raised once the page's data has been fetched again.
+    pub(crate) coming_toast: StoredValue<Option<Toast>>,
+    /// A press got no answer, so the page may no longer show how things stand.
+    is_in_doubt: StoredValue<bool>,
 }
 
 impl Ui {
@@ -85,6 +89,8 @@ impl Ui {
                 );
             }),
             toast_travels: StoredValue::new(false),
+            coming_toast: StoredValue::new(None),
+            is_in_doubt: StoredValue::new(false),
         };
         provide_context(ui);
 
@@ -93,6 +99,7 @@ impl Ui {
             ui.hydrated.set(true);
             ui.refill.set_value(None);
             browser::follow_other_tabs(ui);
+            draft::restore(ui);
             // For styles and browser tests.
             _ = document().document_element().map(|html| html.set_attribute("data-hydrated", ""));
         });
@@ -119,11 +126,13 @@ impl Ui {
         let location = window().location();
         let is_same_page = next.to.split('?').next() == location.pathname().ok().as_deref();
         if is_same_page {
+            self.coming_toast.set_value(next.toast.clone());
             self.reload_page(Cause::Visitor).await;
         } else {
             self.toast_travels.set_value(true);
             self.navigate.run((next.to, replace));
         }
+        self.coming_toast.set_value(None);
         if next.toast.is_some() {
             self.toast.set(next.toast);
         }
@@ -135,7 +144,18 @@ impl Ui {
         let page = || window().location().pathname().ok();
         let pressed_on = page();
         self.toast.set(None);
-        match action.await {
+        let reply = action.await;
+        let was_in_doubt = self.is_in_doubt.get_value();
+        self.is_in_doubt.set_value(reply == Err(Refusal::Unavailable));
+        match &reply {
+            // It may be refused because the press before it was carried out.
+            Err(Refusal::Denied(_)) if was_in_doubt => self.reload_page(Cause::Background).await,
+            Err(Refusal::Unauthenticated(_)) if self.viewer.get_untracked().is_some() => {
+                draft::keep(self, None)
+            }
+            _ => {}
+        }
+        match reply {
             Ok(next) if page() == pressed_on => self.follow(next, false).await,
             Ok(next) => {
                 self.toast.set(next.toast);

@@ -178,6 +178,34 @@ test("a Phoenix table goes through the manual's psql command and is imported", a
   });
 });
 
+test("Better Auth's tables go through the manual's query, and the summary counts the shut", async ({
+  postgres,
+  deploy,
+}) => {
+  const site = deploy(NO_MAIL);
+  postgres.sql(
+    'CREATE TABLE export (email text, "emailVerified" boolean, password text)',
+    `\\copy export FROM ${root}/server/tests/data/better-auth.csv CSV HEADER`,
+    'CREATE TABLE "user" AS SELECT email AS id, email, "emailVerified", email LIKE \'wide%\' AS banned FROM export',
+    `CREATE TABLE account AS SELECT email AS "userId", provider AS "providerId", CASE provider WHEN 'credential' THEN password END AS password
+     FROM export, unnest(ARRAY['credential', 'github']) provider`,
+  );
+  const query =
+    /```sql\n(.*?)```/s.exec(readFileSync(join(root, "docs/importing.md"), "utf8"))?.[1] ?? "";
+  writeFileSync(
+    join(site.folder, "users.csv"),
+    execFileSync("psql", [postgres.url, "--csv", "-c", query]),
+  );
+  expect((await site.run(["users", "import", "users.csv"])).stdout).toMatch(
+    /^Imported 3 users.*\n {2}1 disabled.*\n {2}1 without a password\n$/,
+  );
+  await site.start();
+  expect(
+    (await site.post("log-in-with-password", { email: "plain@example.com", password: PASSWORD }))
+      .status,
+  ).toBe(200);
+});
+
 test("logs and metrics name routes and request ids, and hold no secret", async ({
   deploy,
   startRelay,

@@ -1,10 +1,11 @@
 import { defineConfig } from "@playwright/test";
 import { common } from "../support/config";
 
-// The binary as an operator meets it. These also need PostgreSQL, nginx and openssl.
+// The binary as an operator meets it. These also need PostgreSQL, PgBouncer, nginx and openssl.
 export default defineConfig({
   ...common,
   outputDir: "../test-results",
-  workers: 3,
+  // Much of their time is spent waiting out a time-out.
+  workers: 5,
   expect: { timeout: 40_000 },
 });

@@ -39,12 +39,17 @@ test("the manual's nginx recipe serves the site over TLS", async ({ deploy, star
     await expect(() => page.request.get(`${url}/health/ready`)).toPass();
     site.url = url;
     const visitor = new Visitor(page, site, true);
-    await visitor.open("/users/settings/devices");
+    const guarded = `/users/settings/devices?q=${"x".repeat(3900)}`;
+    await visitor.open(guarded);
     await visitor.link("Register").click();
     await visitor.submit("Create an account", { Email: ADA });
     await expect.poll(() => relay.received).toHaveLength(1);
     await visitor.open(linkIn(relay.received[0].mail));
-    await visitor.submit("Confirm my account");
+    // As a plain form, whose redirect carries the whole URL in a header.
+    await visitor.load(() =>
+      visitor.form("Confirm my account").evaluate((form: HTMLFormElement) => form.submit()),
+    );
+    await visitor.isAt(guarded);
     await expect(visitor.main).toContainText(/127\.0\.0\.1.*This device/);
     await expect(visitor.main).not.toContainText("198.51.100.9");
 

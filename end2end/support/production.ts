@@ -1,18 +1,15 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { test as base, expect } from "@playwright/test";
 import type { SMTPServerOptions } from "smtp-server";
+import { Cluster } from "./postgres";
 import { Relay } from "./relay";
-import { linkIn, root, type Settings, Site } from "./site";
-
-export type Cluster = { url: string; start: () => void; stop: () => void };
+import { type Script, ScriptedRelay } from "./scripted_relay";
+import { linkIn, type Settings, Site } from "./site";
 
 type Fixtures = {
   /** A site in production mode, not yet started. */
   deploy: (settings?: Settings) => Site;
   startRelay: (options?: SMTPServerOptions, port?: number) => Promise<Relay>;
+  scriptRelay: (script?: Script) => Promise<ScriptedRelay>;
   /** A PostgreSQL cluster of this test's own. */
   postgres: Cluster;
 };
@@ -46,17 +43,18 @@ export const test = base.extend<Fixtures>({
     });
     for (const relay of relays) await relay.stop();
   },
-  postgres: async ({}, use) => {
-    const folder = mkdtempSync(join(tmpdir(), "postgres-"));
-    const control = (verb: string) =>
-      execFileSync(join(root, "scripts/lib/postgres"), [verb, folder], { encoding: "utf8" }).trim();
-    await use({
-      url: control("start"),
-      start: () => control("start"),
-      stop: () => control("stop"),
+  scriptRelay: async ({}, use) => {
+    const relays: ScriptedRelay[] = [];
+    await use((script) => {
+      relays.push(new ScriptedRelay(script));
+      return relays[relays.length - 1].start();
     });
-    control("stop");
-    rmSync(folder, { recursive: true });
+    for (const relay of relays) relay.stop();
+  },
+  postgres: async ({}, use) => {
+    const cluster = new Cluster();
+    await use(cluster);
+    cluster.remove();
   },
 });
 // biome-ignore-end lint/correctness/noEmptyPattern: see above.

@@ -62,7 +62,7 @@ export class Site {
       server.on("close", () => failed(new Error(`the server stopped:\n${this.log}`)));
       server.stderr?.on("data", (chunk) => {
         this.log += chunk;
-        const port = /listening at.*?127\.0\.0\.1:(\d+)"/.exec(
+        const port = /listening at.*?"address":"[\d.]+:(\d+)"/.exec(
           this.log.slice(from, from + 5000),
         )?.[1];
         if (port) listening(Number(port));

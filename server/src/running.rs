@@ -46,11 +46,12 @@ pub async fn open_accounts(settings: &Settings, clock: Clock) -> anyhow::Result<
 }
 
 pub fn relay(settings: &Settings) -> anyhow::Result<Option<Relay>> {
-    let relay = settings
-        .smtp
-        .as_ref()
-        .map(|(url, from)| Relay::new(url, from.clone(), &settings.accounts.app_name));
-    relay.transpose().map_err(|error| anyhow!("SMTP_URL: {error}"))
+    let Some((url, from)) = &settings.smtp else { return Ok(None) };
+    let config = &settings.accounts;
+    let relay = Relay::new(url, from.clone(), &config.app_name)
+        .map_err(|error| anyhow!("SMTP_URL: {error}"))?;
+    let relay = relay.with_connections(settings.smtp_connections);
+    Ok(Some(if settings.base_url_follows_port { relay } else { relay.for_site(&config.base_url) }))
 }
 
 async fn listen(setting: &str, address: SocketAddr) -> anyhow::Result<TcpListener> {
@@ -106,12 +107,22 @@ async fn prepare(accounts: &Accounts) -> anyhow::Result<()> {
         let resealed = accounts.reseal_authenticators().await?;
         tracing::info!(resealed, "authenticator secrets are now sealed under SECRET_KEY");
     }
-    let stranded = accounts.count_stranded_users().await?;
-    if stranded > 0 {
+    let (stranded, name) = (accounts.count_stranded_users().await?, crate::NAME);
+    if stranded > 0 && accounts.config.mode.has_mail() {
         tracing::warn!(
-            "{stranded} account(s) have no password or passkey, and so no way in without mail; `{} users login-link` makes one",
-            crate::NAME
+            "{stranded} account(s) have an address that was never confirmed and no passkey, and so no way in \
+             by link alone unless mail reaches it; `{name} users list` shows them as unconfirmed, and \
+             `{name} users login-link` makes one"
         );
+    } else if stranded > 0 {
+        tracing::warn!(
+            "{stranded} account(s) have no password or passkey, and so no way in without mail; `{name} users login-link` makes one"
+        );
+    }
+    if !accounts.config.mode.has_mail()
+        && let waiting @ 1.. = accounts.mail_queue_length().await?
+    {
+        tracing::warn!("{waiting} mail(s) are queued, and will not be sent while SMTP_URL is none");
     }
     Ok(())
 }

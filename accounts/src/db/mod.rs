@@ -2,6 +2,7 @@
 //!
 //! A query is written once, with [`sql!`](crate::sql), and run on a [`Db`] or in a [`Tx`].
 
+mod postgres;
 mod query;
 mod read;
 mod schema;
@@ -12,30 +13,23 @@ mod transaction;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
-use std::time::Duration;
 
+pub use postgres::PostgresUrl;
 pub(crate) use query::padded;
 pub use query::{Param, Query, Row, placeholders};
 pub use read::Read;
 pub use schema::{Column, ColumnKind};
 use sqlx::migrate::MigrateError;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{ConnectOptions, Connection, PgPool};
 use tokio::sync::Notify;
 pub use transaction::Tx;
 
 use crate::{Error, Result, sql};
 
-const POSTGRES_CONNECTIONS: u32 = 16;
-/// How long a request waits for PostgreSQL before the visitor is told to try again.
-const POSTGRES_PATIENCE: Duration = Duration::from_secs(3);
-const PING_AFTER_IDLE: Duration = Duration::from_millis(500);
-
 /// Where the database is. It does not print, as it may hold a password.
 #[derive(Clone)]
 pub enum DatabaseUrl {
     Sqlite(PathBuf),
-    Postgres(Box<PgConnectOptions>),
+    Postgres(Box<PostgresUrl>),
 }
 
 impl FromStr for DatabaseUrl {
@@ -45,10 +39,7 @@ impl FromStr for DatabaseUrl {
         const EXPECTED: &str = "expected sqlite://PATH or postgres://USER:PASSWORD@HOST/DATABASE";
         match url.split_once(':').map(|(scheme, _)| scheme) {
             Some("sqlite") => sqlite::path_of(url).map(Self::Sqlite),
-            Some("postgres" | "postgresql") => match url.parse() {
-                Ok(options) => Ok(Self::Postgres(Box::new(options))),
-                Err(error) => Err(format!("{EXPECTED} ({error})")),
-            },
+            Some("postgres" | "postgresql") => url.parse().map(Box::new).map(Self::Postgres),
             _ => Err(EXPECTED.to_owned()),
         }
     }
@@ -67,17 +58,27 @@ struct Shared {
 #[derive(Debug)]
 enum Pools {
     Sqlite(sqlite::Sqlite),
-    Postgres(PgPool),
+    Postgres(postgres::Pool),
 }
 
 impl Db {
     /// Connects, creating a SQLite file if need be, and applies any missing migrations.
     pub async fn open(url: &DatabaseUrl) -> Result<Self> {
-        let pools = match url {
-            DatabaseUrl::Sqlite(path) => Pools::Sqlite(sqlite::Sqlite::open(path).await?),
-            DatabaseUrl::Postgres(options) => Pools::Postgres(open_postgres(options).await?),
+        let (pools, has_migrated) = match url {
+            DatabaseUrl::Sqlite(path) => {
+                let (sqlite, has_migrated) = sqlite::Sqlite::open(path).await?;
+                (Pools::Sqlite(sqlite), has_migrated)
+            }
+            DatabaseUrl::Postgres(url) => {
+                let (pool, has_migrated) = postgres::open(url).await?;
+                (Pools::Postgres(pool), has_migrated)
+            }
         };
-        Ok(Self(Arc::new(Shared { pools, mail_queued: Notify::new() })))
+        let db = Self(Arc::new(Shared { pools, mail_queued: Notify::new() }));
+        if has_migrated {
+            crate::old_spellings::update_keys(&db).await?;
+        }
+        Ok(db)
     }
 
     pub async fn begin(&self) -> Result<Tx> {
@@ -92,12 +93,15 @@ impl Db {
                 let rows = tx.execute(query).await?;
                 tx.commit().await.map(|()| rows)
             }
-            Pools::Postgres(pool) => Ok(query.on_postgres()?.execute(pool).await?.rows_affected()),
+            Pools::Postgres(pool) => Ok(pool.run(query).await?.1),
         }
     }
 
-    /// Fails unless the application's tables can be read.
+    /// Fails unless the application's tables can be read, on a server that takes writes.
     pub async fn check(&self) -> Result<()> {
+        if let Pools::Postgres(pool) = &self.0.pools {
+            pool.check_writable().await?;
+        }
         self.exists(sql!("SELECT 1 FROM users LIMIT 1")).await.map(drop)
     }
 
@@ -129,32 +133,9 @@ impl Read for &Db {
             Pools::Sqlite(sqlite) => {
                 query::decode(query.on_sqlite()?.fetch_all(&sqlite.readers).await?)
             }
-            Pools::Postgres(pool) => query::decode(query.on_postgres()?.fetch_all(pool).await?),
+            Pools::Postgres(pool) => query::decode(pool.run(query).await?.0),
         }
     }
-}
-
-async fn open_postgres(options: &PgConnectOptions) -> Result<PgPool> {
-    let options = options.clone().disable_statement_logging();
-    // A pool would report a refused connection as a time-out; this names the cause.
-    let mut connection = tokio::time::timeout(POSTGRES_PATIENCE * 3, options.connect())
-        .await
-        .map_err(|_| Error::internal("PostgreSQL did not answer"))??;
-    sqlx::migrate!("../migrations/postgres").run(&mut connection).await.map_err(migration_error)?;
-    connection.close().await?;
-    Ok(PgPoolOptions::new()
-        .max_connections(POSTGRES_CONNECTIONS)
-        .acquire_timeout(POSTGRES_PATIENCE)
-        .test_before_acquire(false)
-        .before_acquire(|connection, state| {
-            Box::pin(async move {
-                if state.idle_for > PING_AFTER_IDLE {
-                    connection.ping().await?;
-                }
-                Ok(true)
-            })
-        })
-        .connect_lazy_with(options))
 }
 
 fn migration_error(error: MigrateError) -> Error {
@@ -170,9 +151,14 @@ pub(crate) fn is_outage(error: &sqlx::Error) -> bool {
     use sqlx::Error::{Database, Io, PoolClosed, PoolTimedOut, Tls};
     match error {
         Io(_) | Tls(_) | PoolTimedOut | PoolClosed => true,
-        // PostgreSQL's classes for lost connections, exhaustion and shutdown, and SQLite's "busy".
+        Database(error) if error.try_downcast_ref::<sqlx::sqlite::SqliteError>().is_some() => {
+            // Busy, read-only and full, in the low byte.
+            let code = error.code().and_then(|code| code.parse::<u32>().ok());
+            code.is_some_and(|code| matches!(code & 0xff, 5 | 8 | 13))
+        }
+        // A lost connection, a deadlock, exhaustion or shutdown; read-only; idle in a transaction.
         Database(error) => error.code().is_some_and(|code| {
-            code == "5" || (code.len() == 5 && matches!(&code[..2], "08" | "53" | "57"))
+            ["08", "40", "53", "57", "25006", "25P03"].iter().any(|class| code.starts_with(class))
         }),
         _ => false,
     }

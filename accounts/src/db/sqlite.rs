@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, SqlitePool};
+use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
 
 use super::sqlite_writer::Writer;
 use crate::{Error, Result};
@@ -32,7 +32,8 @@ pub(super) fn path_of(url: &str) -> Result<PathBuf, String> {
 }
 
 impl Sqlite {
-    pub async fn open(path: &Path) -> Result<Self> {
+    /// Also says whether any migration was applied.
+    pub async fn open(path: &Path) -> Result<(Self, bool)> {
         let (path, _setting_up) = prepare(path).await.map_err(|error| file_error(path, &error))?;
         let options = SqliteConnectOptions::new()
             .filename(&path)
@@ -49,16 +50,18 @@ impl Sqlite {
             .pragma("secure_delete", "FAST")
             .connect()
             .await?;
+        let version_before = schema_version(&mut writer).await?;
         sqlx::migrate!("../migrations/sqlite")
             .run(&mut writer)
             .await
             .map_err(super::migration_error)?;
+        let has_migrated = schema_version(&mut writer).await? != version_before;
         let readers = SqlitePoolOptions::new()
             .max_connections(READERS)
             .acquire_timeout(PATIENCE)
             .test_before_acquire(false)
             .connect_lazy_with(options.read_only(true).pragma("mmap_size", "2000000000"));
-        Ok(Self { writer: Writer::new(writer), readers })
+        Ok((Self { writer: Writer::new(writer), readers }, has_migrated))
     }
 
     pub async fn back_up(&self, to: &Path) -> Result<()> {
@@ -77,6 +80,10 @@ impl Sqlite {
         self.readers.close().await;
         self.writer.close().await;
     }
+}
+
+async fn schema_version(connection: &mut SqliteConnection) -> Result<i64> {
+    Ok(sqlx::query_scalar("PRAGMA schema_version").fetch_one(connection).await?)
 }
 
 /// Creates the file, for its owner alone, and returns its real path with a lock that keeps two

@@ -1,5 +1,4 @@
-use sqlx::{Postgres, Transaction};
-
+use super::postgres::Lease;
 use super::query::decode;
 use super::sqlite_writer::Turn;
 use super::{Db, Pools, Query, Read, Row};
@@ -14,14 +13,14 @@ pub struct Tx {
 
 enum Inner {
     Sqlite(Turn),
-    Postgres(Transaction<'static, Postgres>),
+    Postgres(Box<Lease>),
 }
 
 impl Tx {
     pub(super) async fn begin(db: &Db) -> Result<Self> {
         let inner = match &db.0.pools {
             Pools::Sqlite(sqlite) => Inner::Sqlite(sqlite.writer.begin().await?),
-            Pools::Postgres(pool) => Inner::Postgres(pool.begin().await?),
+            Pools::Postgres(pool) => Inner::Postgres(Box::new(pool.begin().await?)),
         };
         Ok(Self { db: db.clone(), inner, queued_mail: false })
     }
@@ -30,7 +29,7 @@ impl Tx {
     pub async fn execute(&mut self, query: Query<'_>) -> Result<u64> {
         Ok(match &mut self.inner {
             Inner::Sqlite(turn) => turn.run(query).await?.1,
-            Inner::Postgres(tx) => query.on_postgres()?.execute(&mut **tx).await?.rows_affected(),
+            Inner::Postgres(lease) => lease.run(query).await?.1,
         })
     }
 
@@ -43,8 +42,34 @@ impl Tx {
         Ok(())
     }
 
+    /// Gives each statement, and each pause between two, ten minutes on PostgreSQL in place of
+    /// eight seconds.
+    pub async fn allow_slow_statements(&mut self) -> Result<()> {
+        match &mut self.inner {
+            Inner::Sqlite(_) => Ok(()),
+            Inner::Postgres(lease) => lease.allow_slow_statements().await,
+        }
+    }
+
+    /// `select`, as a subquery that passes over rows that another transaction holds.
+    pub(crate) fn skipping_locked(&self, select: &str) -> String {
+        match self.inner {
+            Inner::Sqlite(_) => select.to_owned(),
+            Inner::Postgres(_) => format!("{select} FOR UPDATE SKIP LOCKED"),
+        }
+    }
+
+    /// A condition that holds where the text in `column` is not all ASCII.
+    pub(crate) fn is_not_ascii(&self, column: &str) -> String {
+        match self.inner {
+            Inner::Sqlite(_) => format!("{column} GLOB '*[^ -~]*'"),
+            Inner::Postgres(_) => format!("{column} ~ '[^ -~]'"),
+        }
+    }
+
     /// For a transaction that adds a great many rows.
     pub(crate) async fn prepare_for_bulk(&mut self) -> Result<()> {
+        self.allow_slow_statements().await?;
         self.execute(match self.inner {
             // Keeps a large index in memory. It lasts as long as the process.
             Inner::Sqlite(_) => sql!("PRAGMA cache_size = -80000"),
@@ -63,7 +88,7 @@ impl Tx {
     pub async fn commit(self) -> Result<()> {
         match self.inner {
             Inner::Sqlite(turn) => turn.commit().await?,
-            Inner::Postgres(tx) => tx.commit().await?,
+            Inner::Postgres(lease) => lease.commit().await?,
         }
         if self.queued_mail {
             self.db.0.mail_queued.notify_one();
@@ -76,7 +101,7 @@ impl Read for &mut Tx {
     async fn all<T: Row>(self, query: Query<'_>) -> Result<Vec<T>> {
         match &mut self.inner {
             Inner::Sqlite(turn) => decode(turn.run(query).await?.0),
-            Inner::Postgres(tx) => decode(query.on_postgres()?.fetch_all(&mut **tx).await?),
+            Inner::Postgres(lease) => decode(lease.run(query).await?.0),
         }
     }
 }

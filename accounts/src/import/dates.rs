@@ -5,6 +5,7 @@ use jiff::fmt::strtime;
 use jiff::tz::Offset;
 
 use crate::Time;
+use crate::rules::ascii_form;
 
 const PLAIN_DATES: &[&str] = &[
     "%Y-%m-%d",
@@ -47,6 +48,7 @@ pub(super) struct Date {
 
 impl Date {
     pub fn parse(text: &str) -> Result<Self, String> {
+        let text: &str = &text.chars().map(ascii_form).collect::<String>();
         let either = |time: Time| Self { day_first: Some(time), month_first: Some(time) };
         let parsed = from_number(text).or_else(|| from_iso(text)).map(either).or_else(|| {
             let (date, time, offset) = split(text)?;
@@ -64,9 +66,12 @@ impl Date {
                 .map(|_| Self { day_first, month_first })
                 .or_else(|| read(PLAIN_DATES).map(either))
         });
-        parsed.ok_or_else(|| {
-            format!("confirmed_at {text:?} is not a date. Write it as 2024-01-31 14:30:00.")
-        })
+        parsed.ok_or_else(|| format!("{text:?} is not a date. Write it as 2024-01-31 14:30:00."))
+    }
+
+    /// Whether it has come, whichever way round it is read.
+    pub fn is_surely_before(self, now: Time) -> bool {
+        [self.day_first, self.month_first].into_iter().flatten().all(|time| time < now)
     }
 
     pub fn read_as(self, order: DateOrder) -> Option<Time> {
@@ -146,7 +151,7 @@ impl Evidence {
         if *self.order.get_or_insert(shown) == shown {
             Ok(())
         } else {
-            Err("confirmed_at has its day and month the other way round from the rest of the file."
+            Err("The date of confirmation has its day and month the other way round from the rest of the file."
                 .to_owned())
         }
     }
@@ -155,7 +160,7 @@ impl Evidence {
         match (self.order, self.first_ambiguous_line) {
             (None, Some(line)) => Err((
                 line,
-                "confirmed_at is ambiguous: no date in the file shows whether the day or the month \
+                "The date of confirmation is ambiguous: no date in the file shows whether the day or the month \
                  comes first. Add --date-order day-first or --date-order month-first."
                     .to_owned(),
             )),

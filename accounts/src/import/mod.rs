@@ -2,22 +2,24 @@
 //!
 //! The file is read twice and never held in memory: once to find every fault, once to write.
 
+mod columns;
 mod dates;
 mod header;
+mod row;
 mod sheet;
 mod text;
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use dates::Date;
 pub use dates::DateOrder;
-use sheet::{Line, Sheet};
+use row::{Confirmed, NewUser};
+use sheet::Sheet;
 
 use crate::db::{Param, Query, Read, Tx, placeholders};
-use crate::password::Scheme;
 use crate::token::Digest;
-use crate::{Accounts, EmailAddress, Error, Result, Time};
+use crate::user::{self, HAS_NO_CLAIM};
+use crate::{Accounts, Error, Result, Time, ids};
 
 const BATCH: usize = 200;
 const PROGRESS_EVERY: u64 = 10_000;
@@ -44,32 +46,23 @@ pub enum Note {
         line: u64,
         email: String,
     },
+    /// Said last, of the accounts that were added.
+    Tally(Tally),
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    /// The file marks them as shut.
+    pub disabled: u64,
+    pub without_password: u64,
+    /// They had a second factor, which is not carried over.
+    pub lost_second_step: u64,
 }
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Imported {
     pub added: u64,
     pub skipped: u64,
-}
-
-struct NewUser {
-    line: u64,
-    email: EmailAddress,
-    hashed_password: Option<String>,
-    confirmed_at: Option<Date>,
-}
-
-impl NewUser {
-    fn parse(line: Line) -> Result<Self, String> {
-        let cells = line.cells?;
-        let email = EmailAddress::parse(&cells.email)
-            .map_err(|error| format!("{:?}: {error}", cells.email))?;
-        if let Some(hash) = &cells.hashed_password {
-            Scheme::parse(hash).map_err(|fault| format!("The password hash {fault}."))?;
-        }
-        let confirmed_at = cells.confirmed_at.as_deref().map(Date::parse).transpose()?;
-        Ok(Self { line: line.number, email, hashed_password: cells.hashed_password, confirmed_at })
-    }
 }
 
 impl Accounts {
@@ -79,26 +72,37 @@ impl Accounts {
         options: &ImportOptions,
         note: &mut (dyn FnMut(Note) + Send),
     ) -> Result<Imported> {
-        let order = check(path, options, note)?;
-        let mut sheet = Sheet::open(path, options)?;
-        let mut imported = Imported::default();
+        let now = self.now();
+        let (order, rows) = check(path, options, now, note)?;
+        let (mut sheet, mut ids) = (Sheet::open(path, options)?, ids::new_user_ids(rows));
+        let (mut imported, mut tally) = (Imported::default(), Tally::default());
+        let columns = sheet.columns().to_vec();
         let mut tx = if options.dry_run { None } else { Some(self.db.begin().await?) };
         if let Some(tx) = &mut tx {
             tx.prepare_for_bulk().await?;
         }
         loop {
-            let batch: Result<Vec<NewUser>, String> =
-                sheet.by_ref().take(BATCH).map(NewUser::parse).collect();
-            let mut batch = batch.map_err(|_| {
+            let batch = sheet.by_ref().take(BATCH);
+            let batch: Option<Vec<(i64, NewUser)>> = batch
+                .map(|line| ids.next().zip(NewUser::parse(line, &columns, now).ok()))
+                .collect();
+            let mut batch = batch.ok_or_else(|| {
                 Error::refused("The file changed while it was being read. Nothing was imported.")
             })?;
             if batch.is_empty() {
                 break;
             }
             let taken = self.taken_among(tx.as_mut(), &batch).await?;
-            for user in batch.extract_if(.., |user| taken.contains(user.email.key())) {
+            for (_, user) in
+                batch.extract_if(.., |(_, user)| user.keys().any(|key| taken.contains(key)))
+            {
                 imported.skipped += 1;
                 note(Note::Skipped { line: user.line, email: user.email.to_string() });
+            }
+            for (_, user) in &batch {
+                tally.disabled += u64::from(user.is_shut);
+                tally.without_password += u64::from(user.hashed_password.is_none());
+                tally.lost_second_step += u64::from(user.had_second_step);
             }
             let added = match &mut tx {
                 Some(tx) if !batch.is_empty() => self.insert_users(tx, &batch, order).await?,
@@ -114,45 +118,77 @@ impl Accounts {
         if let Some(tx) = tx {
             tx.commit().await?;
         }
+        note(Note::Tally(tally));
         Ok(imported)
     }
 
-    /// The addresses that have an account, or are held for one.
-    async fn taken_among(&self, tx: Option<&mut Tx>, batch: &[NewUser]) -> Result<HashSet<String>> {
+    /// The addresses that have an account, or are held for one. A registration that nobody has
+    /// confirmed gives way.
+    async fn taken_among(
+        &self,
+        tx: Option<&mut Tx>,
+        batch: &[(i64, NewUser)],
+    ) -> Result<HashSet<String>> {
         let (now, keys): (Time, Vec<&str>) =
-            (self.now(), batch.iter().map(|user| user.email.key()).collect());
+            (self.now(), batch.iter().flat_map(|(_, user)| user.keys()).collect());
         let mut values: Vec<&dyn Param> = vec![&now];
         for key in &keys {
             values.push(key);
         }
         let marks = placeholders(2, keys.len());
         let statement = format!(
-            "SELECT old_email_key FROM email_changes WHERE expires_at > $1 AND old_email_key IN ({marks})
-             UNION ALL SELECT email_key FROM users WHERE email_key IN ({marks})"
+            "SELECT old_email_key, FALSE FROM email_changes WHERE expires_at > $1 AND old_email_key IN ({marks})
+             UNION ALL SELECT email_key, {HAS_NO_CLAIM} FROM users WHERE email_key IN ({marks})"
         );
         let query = Query::assembled(statement, &values);
-        let taken: Vec<(String,)> = match tx {
-            Some(tx) => tx.all(query).await?,
+        let found: Vec<(String, bool)> = match tx {
+            Some(tx) => {
+                let found: Vec<(String, bool)> = tx.all(query).await?;
+                for (key, _) in found.iter().filter(|(_, gives_way)| *gives_way) {
+                    user::remove_unclaimed(tx, key).await?;
+                }
+                found
+            }
             None => self.db.all(query).await?,
         };
-        Ok(taken.into_iter().map(|(key,)| key).collect())
+        Ok(found.into_iter().filter(|(_, gives_way)| !gives_way).map(|(key, _)| key).collect())
     }
 
-    async fn insert_users(&self, tx: &mut Tx, batch: &[NewUser], order: DateOrder) -> Result<u64> {
+    async fn insert_users(
+        &self,
+        tx: &mut Tx,
+        batch: &[(i64, NewUser)],
+        order: DateOrder,
+    ) -> Result<u64> {
         let now = self.now();
-        let mut rows: Vec<(&str, &str, &Option<String>, Option<Time>)> = Vec::new();
-        for user in batch {
-            let confirmed_at = user.confirmed_at.and_then(|date| date.read_as(order));
-            rows.push((user.email.as_str(), user.email.key(), &user.hashed_password, confirmed_at));
+        let mut rows: Vec<([&str; 2], [Option<Time>; 2])> = Vec::new();
+        for (_, user) in batch {
+            let confirmed_at = match user.confirmed {
+                Confirmed::No => None,
+                Confirmed::Yes => Some(now),
+                Confirmed::At(date) => date.read_as(order),
+            };
+            rows.push((
+                [user.email.as_str(), user.email.key()],
+                [confirmed_at, user.is_shut.then_some(now)],
+            ));
         }
         let mut values: Vec<&dyn Param> = vec![&now];
         let mut tuples: Vec<String> = Vec::new();
-        for (email, key, hash, confirmed_at) in &rows {
-            tuples.push(format!("($1, $1, TRUE, {})", placeholders(values.len() + 1, 4)));
-            values.extend([email as &dyn Param, key, hash, confirmed_at]);
+        for ((id, user), ([email, key], [confirmed_at, disabled_at])) in batch.iter().zip(&rows) {
+            tuples.push(format!("($1, $1, TRUE, {})", placeholders(values.len() + 1, 6)));
+            values.extend([
+                id as &dyn Param,
+                email,
+                key,
+                &user.hashed_password,
+                confirmed_at,
+                disabled_at,
+            ]);
         }
         let statement = format!(
-            "INSERT INTO users (inserted_at, updated_at, established, email, email_key, hashed_password, confirmed_at)
+            "INSERT INTO users (inserted_at, updated_at, established, id, email, email_key, hashed_password,
+                 confirmed_at, disabled_at)
              VALUES {} ON CONFLICT (email_key) DO NOTHING",
             tuples.join(",")
         );
@@ -160,21 +196,31 @@ impl Accounts {
     }
 }
 
-/// Names every bad row, and works out which way round the file writes its dates.
-fn check(path: &Path, options: &ImportOptions, note: &mut dyn FnMut(Note)) -> Result<DateOrder> {
+/// Names every bad row, works out which way round the file writes its dates, and counts the rows.
+fn check(
+    path: &Path,
+    options: &ImportOptions,
+    now: Time,
+    note: &mut dyn FnMut(Note),
+) -> Result<(DateOrder, u64)> {
     // Keyed by part of a digest, so that a million addresses fit in some 50 MB.
     let mut seen: HashMap<[u8; 12], u32> = HashMap::new();
     let mut dates = dates::Evidence::new(options.date_order);
     let (mut rows, mut bad): (u64, u64) = (0, 0);
-    for line in Sheet::open(path, options)? {
+    let sheet = Sheet::open(path, options)?;
+    let columns = sheet.columns().to_vec();
+    for line in sheet {
         let number = line.number;
-        let checked = NewUser::parse(line).and_then(|user| {
+        let checked = NewUser::parse(line, &columns, now).and_then(|user| {
             let key = Digest::of(user.email.key().as_bytes()).prefix();
             match u64::from(*seen.entry(key).or_insert(number as u32)) {
                 first if first != number => {
                     Err(format!("{} is already on line {first}.", user.email))
                 }
-                _ => user.confirmed_at.map_or(Ok(()), |date| dates.weigh(date, number)),
+                _ => match user.confirmed {
+                    Confirmed::At(date) => dates.weigh(date, number),
+                    Confirmed::Yes | Confirmed::No => Ok(()),
+                },
             }
         });
         if let Err(reason) = checked {
@@ -191,7 +237,7 @@ fn check(path: &Path, options: &ImportOptions, note: &mut dyn FnMut(Note)) -> Re
         note(Note::BadRow { line, reason });
     });
     match order {
-        Ok(order) if bad == 0 => Ok(order),
+        Ok(order) if bad == 0 => Ok((order, rows)),
         _ => {
             Err(Error::Refused(format!("{bad} of {rows} rows cannot be imported, so nothing was.")))
         }

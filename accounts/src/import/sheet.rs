@@ -5,6 +5,7 @@ use std::path::Path;
 
 use csv::ByteRecord;
 
+use super::columns::{Column, Role};
 use super::header::{Header, csv_reader};
 use super::{ImportOptions, text};
 use crate::{Error, Result};
@@ -16,13 +17,8 @@ const END: &[u8] = b"\n-+-+-\n";
 
 pub(super) struct Line {
     pub number: u64,
-    pub cells: Result<Cells, String>,
-}
-
-pub(super) struct Cells {
-    pub email: String,
-    pub hashed_password: Option<String>,
-    pub confirmed_at: Option<String>,
+    /// One for each column, with `None` for an empty one.
+    pub cells: Result<Vec<Option<String>>, String>,
 }
 
 pub(super) struct Sheet {
@@ -30,6 +26,8 @@ pub(super) struct Sheet {
     header: Header,
     header_line: u64,
     record: ByteRecord,
+    /// The file has been seen to put `'` before its cells.
+    marks_text: bool,
 }
 
 impl Sheet {
@@ -47,7 +45,8 @@ impl Sheet {
             {
                 let rest: Box<dyn Read + Send> = Box::new(text.chain(END));
                 let reader = csv_reader(header.separator, rest);
-                return Ok(Self { reader, header, header_line, record: ByteRecord::new() });
+                let (record, marks_text) = (ByteRecord::new(), header.marks_text);
+                return Ok(Self { reader, header, header_line, record, marks_text });
             }
         }
         Err(Error::Refused(format!(
@@ -56,38 +55,48 @@ impl Sheet {
         )))
     }
 
-    fn cells(&self) -> Result<Cells, String> {
-        let Header { width, email, hashed_password, confirmed_at, .. } = self.header;
-        let needed =
-            [Some(email), hashed_password, confirmed_at].into_iter().flatten().max().unwrap_or(0)
-                + 1;
-        if self.record.len() < needed
-            || self.record.iter().skip(width).any(|cell| !cell.trim_ascii().is_empty())
+    pub fn columns(&self) -> &[Column] {
+        &self.header.columns
+    }
+
+    fn cells(&mut self) -> Result<Vec<Option<String>>, String> {
+        let (columns, record) = (&self.header.columns, &self.record);
+        let needed = columns.iter().rposition(|column| column.role != Role::Other).unwrap_or(0) + 1;
+        if record.len() < needed
+            || record.iter().skip(columns.len()).any(|cell| !cell.trim_ascii().is_empty())
         {
             return Err(format!(
-                "The row has {} cells, but the header has {width}.",
-                self.record.len()
+                "The row has {} cells, but the header has {}.",
+                record.len(),
+                columns.len()
             ));
         }
-        let cell = |index: Option<usize>| -> Result<Option<String>, String> {
-            let Some(bytes) = index.and_then(|index| self.record.get(index)) else {
-                return Ok(None);
+        // Exports put the mark there to keep a spreadsheet from running a cell as a formula.
+        self.marks_text |= columns.iter().zip(record).any(|(column, cell)| {
+            column.role != Role::Email && cell.trim_ascii().starts_with(b"'")
+        }) && columns.iter().zip(record).any(|(column, cell)| {
+            column.role == Role::Email && cell.trim_ascii().starts_with(b"'")
+        });
+
+        let cell = |(column, bytes): (&Column, &[u8])| -> Result<Option<String>, String> {
+            let text = String::from_utf8_lossy(bytes);
+            let text = unquoted(&text);
+            if column.role == Role::Email && text.contains('\u{fffd}') {
+                return Err(not_utf_8(bytes));
+            }
+            let text = match text.strip_prefix(['\'', '\u{2018}', '\u{2019}']) {
+                Some(_) if column.role == Role::Email && !self.marks_text => {
+                    return Err(format!(
+                        "{text:?} begins with an apostrophe, which may be a spreadsheet's mark. Remove it."
+                    ));
+                }
+                Some(rest) => rest.trim_end_matches('\'').trim(),
+                None => text,
             };
-            let text = str::from_utf8(bytes).ok().filter(|text| !text.contains('\u{fffd}'));
-            let text = text.ok_or_else(|| not_utf_8(bytes))?.trim();
-            let text = text
-                .strip_prefix('"')
-                .and_then(|text| text.strip_suffix('"'))
-                .unwrap_or(text)
-                .trim();
             let is_null = text.is_empty() || text == "\\N" || text.eq_ignore_ascii_case("null");
             Ok((!is_null).then(|| text.to_owned()))
         };
-        Ok(Cells {
-            email: cell(Some(email))?.unwrap_or_default(),
-            hashed_password: cell(hashed_password)?,
-            confirmed_at: cell(confirmed_at)?,
-        })
+        columns.iter().zip(record.iter().chain(std::iter::repeat(&b""[..]))).map(cell).collect()
     }
 
     /// Empty rows, and the ruler and row count that `psql` prints around a table.
@@ -120,6 +129,13 @@ impl Iterator for Sheet {
             return Some(Line { number, cells });
         }
     }
+}
+
+/// Without the quotes that a space before them has kept in, or those of a formula such as `="1"`.
+fn unquoted(cell: &str) -> &str {
+    let cell = cell.trim();
+    let inner = cell.strip_prefix("=\"").or_else(|| cell.strip_prefix('"'));
+    inner.and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell).trim()
 }
 
 fn not_utf_8(cell: &[u8]) -> String {

@@ -1,5 +1,6 @@
 use askama::Template;
 
+use crate::token::Digest;
 use crate::{Config, EmailAddress, Error, Result, Time};
 
 /// What a mail says, before it is laid out by the two files in `templates/`.
@@ -10,6 +11,8 @@ pub struct Letter {
     pub(super) action: Option<Action>,
     pub(super) code: Option<String>,
     pub(super) closing: String,
+    /// What was recorded for it, to be withdrawn if it does not go.
+    pub(super) tokens: Vec<Digest>,
 }
 
 pub(super) struct Action {
@@ -42,6 +45,10 @@ struct Html<'a> {
 }
 
 impl Letter {
+    pub(crate) fn granting(self, tokens: impl Into<Vec<Digest>>) -> Self {
+        Self { tokens: tokens.into(), ..self }
+    }
+
     pub fn lay_out(self, config: &Config, now: Time) -> Result<Mail> {
         let site = &config.app_name;
         Ok(Mail {

@@ -1,5 +1,6 @@
 //! Mail: queued as an intent in the transaction that causes it, then written and sent by a worker.
 
+mod attempt;
 mod letter;
 mod mailbox;
 mod queue;
@@ -11,7 +12,7 @@ mod worker;
 pub use letter::{Letter, Mail};
 pub use mailbox::Mailbox;
 pub use queue::{Intent, Queued};
-pub use smtp::Relay;
+pub use smtp::{DEFAULT_CONNECTIONS, Relay};
 pub use smtp_url::{Sender, SmtpUrl};
 pub use wording::test as test_letter;
 
@@ -32,6 +33,13 @@ pub struct DeliveryError {
 }
 
 impl Mailer {
+    fn relay(&self) -> Option<&Relay> {
+        match self {
+            Self::Smtp(relay) => Some(relay),
+            Self::Mailbox(_) => None,
+        }
+    }
+
     /// `position` is the mail's place in the queue.
     pub async fn send(&self, position: i64, mail: Mail) -> Result<(), DeliveryError> {
         match self {

@@ -1,10 +1,11 @@
 use std::time::Duration;
 
+use super::smtp::{Blame, Failure};
 use super::{Letter, wording};
 use crate::activity::Event;
 use crate::clock::{DAY, MINUTE};
 use crate::db::{Param, Query, Read, Tx, padded, placeholders};
-use crate::{Accounts, EmailAddress, Error, Result, Time, sql};
+use crate::{Accounts, EmailAddress, Result, Time, sql};
 
 /// How long a worker's hold on a mail lasts unless renewed: the delay that a crash can cause.
 pub(super) const LEASE: Duration = Duration::from_secs(10);
@@ -25,6 +26,7 @@ pub struct Queued {
     pub id: i64,
     pub intent: Intent,
     pub email: String,
+    email_key: String,
     pub(crate) user_id: Option<i64>,
     pub(crate) subject_id: Option<i64>,
     event: Option<Event>,
@@ -32,6 +34,23 @@ pub struct Queued {
     pub last_error: Option<String>,
     pub run_at: Time,
     pub inserted_at: Time,
+}
+
+/// How many mails of each lane a worker can take.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub logins: usize,
+    pub others: usize,
+}
+
+impl Room {
+    pub const NONE: Self = Self { logins: 0, others: 0 };
+}
+
+impl Queued {
+    pub(crate) fn to(&self) -> EmailAddress {
+        EmailAddress::stored(&self.email, &self.email_key)
+    }
 }
 
 impl Accounts {
@@ -70,33 +89,45 @@ impl Accounts {
         Ok(length)
     }
 
-    pub(super) async fn has_due_mail(&self) -> Result<bool> {
-        let now = self.now();
+    pub(super) async fn has_due_mail(&self, room: Room) -> Result<bool> {
+        let (now, logins, others) = (self.now(), room.logins > 0, room.others > 0);
+        if !logins && !others {
+            return Ok(false);
+        }
         self.db
             .exists(sql!(
-                "SELECT 1 FROM mail_queue WHERE run_at <= $1 AND expires_at > $1 LIMIT 1",
+                "SELECT 1 FROM mail_queue WHERE run_at <= $1 AND expires_at > $1
+                     AND CASE intent WHEN 'log-in' THEN $2 ELSE $3 END LIMIT 1",
                 now,
+                logins,
+                others,
             ))
             .await
     }
 
-    /// Removes the mails that are `done`, and takes up to `limit` due ones, which no other worker
-    /// takes while the lease lasts.
-    pub(super) async fn exchange_mail(&self, done: &[i64], limit: usize) -> Result<Vec<Queued>> {
-        let (now, limit) = (self.now(), i64::try_from(limit).map_err(Error::internal)?);
+    /// Removes the mails that are `done`, and takes due ones, which no other worker takes while the
+    /// lease lasts.
+    pub(super) async fn exchange_mail(&self, done: &[i64], mut room: Room) -> Result<Vec<Queued>> {
+        let (now, limit) = (self.now(), (room.logins + room.others) as i64);
         let mut tx = self.db.begin().await?;
         for_each_id(&mut tx, "DELETE FROM mail_queue", &[], done).await?;
-        let due: Vec<Queued> = tx
+        let mut due: Vec<Queued> = tx
             .all(
                 sql!(
                     "SELECT * FROM mail_queue WHERE run_at <= $1 AND expires_at > $1
-                     ORDER BY run_at LIMIT $2",
+                     ORDER BY CASE intent WHEN 'log-in' THEN 0 WHEN 'notice' THEN 2 ELSE 1 END, run_at
+                     LIMIT $2",
                     now,
                     limit,
                 )
                 .skip_locked(),
             )
             .await?;
+        due.retain(|mail| {
+            let left =
+                if mail.intent == Intent::LogIn { &mut room.logins } else { &mut room.others };
+            left.checked_sub(1).map(|fewer| *left = fewer).is_some()
+        });
         let ids: Vec<i64> = due.iter().map(|mail| mail.id).collect();
         self.lease(&mut tx, &ids).await?;
         tx.commit().await?;
@@ -115,28 +146,47 @@ impl Accounts {
             Intent::ConfirmEmail => self.write_email_change_mail(&mut tx, mail).await?,
             Intent::Undo => self.write_undo_mail(&mut tx, mail).await?,
             Intent::Notice => {
-                let to = EmailAddress::parse(&mail.email)?;
                 let what = mail.event.and_then(wording::notice_of);
-                what.map(|what| wording::notice(&self.config, to, what, mail.inserted_at))
+                what.map(|what| wording::notice(&self.config, mail.to(), what, mail.inserted_at))
             }
         };
         tx.commit().await?;
         Ok(letter)
     }
 
-    /// Puts the next attempt off by 1, 2, 4, … seconds.
-    pub(super) async fn retry_mail(&self, mail: &Queued, reason: &str) -> Result<()> {
-        let wait = Duration::from_secs(1 << mail.attempts.clamp(0, 16)).min(MAX_BACKOFF);
+    /// Puts the next attempt off by 1, 2, 4, … seconds. A relay that is at fault sets its own pace.
+    pub(super) async fn retry_mail(&self, mail: &Queued, failure: &Failure) -> Result<()> {
+        let (tried, wait) = match failure.blame {
+            Blame::Resting => (0_i64, Duration::ZERO),
+            Blame::Outage | Blame::SetUp => (1, Duration::from_secs(1)),
+            _ => (1, Duration::from_secs(1 << mail.attempts.clamp(0, 16)).min(MAX_BACKOFF)),
+        };
         self.db
             .execute(sql!(
-                "UPDATE mail_queue SET attempts = attempts + 1, last_error = $2, run_at = $3
+                "UPDATE mail_queue SET attempts = attempts + $4, last_error = $2, run_at = $3
                  WHERE id = $1",
                 mail.id,
-                reason,
+                failure.reason,
                 self.now() + wait,
+                tried,
             ))
             .await?;
         Ok(())
+    }
+
+    /// Gives mail that has not been tried the reason why not.
+    pub(super) async fn explain_wait(&self, reason: &str) -> Result<()> {
+        let untried: Vec<(i64,)> = self
+            .db
+            .all(sql!("SELECT id FROM mail_queue WHERE last_error IS NULL LIMIT 256"))
+            .await?;
+        if untried.is_empty() {
+            return Ok(());
+        }
+        let ids: Vec<i64> = untried.into_iter().map(|(id,)| id).collect();
+        let mut tx = self.db.begin().await?;
+        for_each_id(&mut tx, "UPDATE mail_queue SET last_error = $1", &[&reason], &ids).await?;
+        tx.commit().await
     }
 
     pub(crate) async fn drop_stale_mail(&self) -> Result<u64> {

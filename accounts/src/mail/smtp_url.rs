@@ -8,7 +8,7 @@ use url::Url;
 
 use crate::EmailAddress;
 use crate::config::is_loopback_host;
-use crate::rules::is_invisible;
+use crate::rules::unfit_for_a_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Encryption {
@@ -24,6 +24,8 @@ pub struct SmtpUrl {
     pub(super) port: u16,
     pub(super) encryption: Encryption,
     pub(super) credentials: Option<Credentials>,
+    /// To be kept out of what the relay is quoted as saying.
+    pub(super) password: Option<String>,
 }
 
 impl FromStr for SmtpUrl {
@@ -67,7 +69,8 @@ impl FromStr for SmtpUrl {
             (user, Some(password)) => Some(Credentials::new(decode(user), decode(password))),
             (_, None) => return Err("there is a user name but no password".to_owned()),
         };
-        Ok(Self { host, port: url.port().unwrap_or(port), encryption, credentials })
+        let password = url.password().map(decode);
+        Ok(Self { host, port: url.port().unwrap_or(port), encryption, credentials, password })
     }
 }
 
@@ -83,10 +86,11 @@ impl FromStr for Sender {
         let (name, address) =
             text.strip_suffix('>').and_then(|rest| rest.rsplit_once('<')).unwrap_or(("", text));
         let address = EmailAddress::parse(address).map_err(|_| EXPECTED)?;
-        if name.contains(is_invisible) {
+        if unfit_for_a_name(name).is_some() {
             return Err(EXPECTED.to_owned());
         }
-        let name = Some(name.trim().trim_matches('"').to_owned()).filter(|name| !name.is_empty());
+        let name = Some(name.trim().trim_matches(['"', '“', '”']).to_owned())
+            .filter(|name| !name.is_empty());
         Ok(Self(Mailbox::new(name, address.for_delivery())))
     }
 }

@@ -57,6 +57,7 @@ fn way_in(
         opening,
         action: Some(action),
         code: Some(code),
+        tokens: Vec::new(),
         closing,
     }
 }
@@ -73,6 +74,7 @@ pub fn confirm_email(config: &Config, to: EmailAddress, url: String) -> Letter {
         opening: format!("Use this link to make {to} the address of your {site} account:"),
         action: Some(Action { label: "Confirm new email", url }),
         code: None,
+        tokens: Vec::new(),
         closing: format!("The link works once, for {lifetime}. {NOT_ASKED}"),
         to,
     }
@@ -96,6 +98,7 @@ pub fn email_changed(
         ),
         action: Some(Action { label: "Undo this change", url }),
         code: None,
+        tokens: Vec::new(),
         closing: format!(
             "The link works for {lifetime}, until {until}. If you made the change, you can ignore this email."
         ),
@@ -120,20 +123,21 @@ pub fn address_held(config: &Config, to: EmailAddress, until: Time) -> Letter {
     plain(to, format!("This address is on hold at {site}"), opening, NOT_ASKED)
 }
 
-/// What the owner is told of an event, if anything.
+/// The events that the owner is told of, and in what words.
+pub const NOTICES: [(Event, &str); 9] = [
+    (Event::PasswordSaved, "Your password was changed"),
+    (Event::SecondStepBlocked, "Too many wrong codes were tried at the second step"),
+    (Event::EmailChangeUndone, "The email change was undone"),
+    (Event::PasskeyAdded, "A passkey was added"),
+    (Event::PasskeyRemoved, "A passkey was removed"),
+    (Event::AuthenticatorOn, "The authenticator app was turned on"),
+    (Event::AuthenticatorOff, "The authenticator app was turned off"),
+    (Event::RecoveryCodesReplaced, "New recovery codes were made"),
+    (Event::RecoveryCodeUsed, "A recovery code was used"),
+];
+
 pub fn notice_of(event: Event) -> Option<&'static str> {
-    Some(match event {
-        Event::PasswordSaved => "Your password was changed",
-        Event::SecondStepBlocked => "Too many wrong codes were tried at the second step",
-        Event::EmailChangeUndone => "The email change was undone",
-        Event::PasskeyAdded => "A passkey was added",
-        Event::PasskeyRemoved => "A passkey was removed",
-        Event::AuthenticatorOn => "The authenticator app was turned on",
-        Event::AuthenticatorOff => "The authenticator app was turned off",
-        Event::RecoveryCodesReplaced => "New recovery codes were made",
-        Event::RecoveryCodeUsed => "A recovery code was used",
-        _ => return None,
-    })
+    NOTICES.into_iter().find(|(noticed, _)| *noticed == event).map(|(_, words)| words)
 }
 
 pub fn notice(config: &Config, to: EmailAddress, what: &str, at: Time) -> Letter {
@@ -162,5 +166,13 @@ pub fn test(config: &Config, to: EmailAddress) -> Letter {
 }
 
 fn plain(to: EmailAddress, subject: String, opening: String, closing: &str) -> Letter {
-    Letter { to, subject, opening, action: None, code: None, closing: closing.to_owned() }
+    Letter {
+        to,
+        subject,
+        opening,
+        action: None,
+        code: None,
+        tokens: Vec::new(),
+        closing: closing.to_owned(),
+    }
 }

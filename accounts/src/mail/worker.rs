@@ -1,4 +1,5 @@
-//! Sends queued mail, many at a time, so that one stuck message holds up no other.
+//! Sends queued mail, several at a time. Log-in mail has a lane of its own, so that neither a flood
+//! of notices nor a stuck one holds it up.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,44 +7,59 @@ use std::time::Duration;
 
 use tokio::sync::Semaphore;
 use tokio::task::{Id, JoinError, JoinSet};
-use tokio::time::{Instant, MissedTickBehavior};
+use tokio::time::{Instant, MissedTickBehavior, sleep, timeout};
 use tokio_util::sync::CancellationToken;
 
-use super::queue::LEASE;
-use super::{DeliveryError, Mailer, Queued};
-use crate::{Accounts, Error, Result};
+use super::queue::{LEASE, Room};
+use super::smtp::{Blame, Failure};
+use super::{Intent, Mailer, Queued, Relay};
+use crate::{Accounts, Result};
 
-/// Relays limit how many connections one client may hold.
-const MAX_AT_ONCE: usize = 16;
-/// More are taken from the queue, so that the next is at hand when a send ends.
-const MAX_LEASED: usize = 64;
+/// Log-in mails that are being written or sent, unless there are more connections than this.
+const LOGINS_AT_ONCE: usize = 16;
+/// Four times as many are taken from the queue, so that the next is at hand when a send ends.
+const LEASED_PER_TURN: usize = 4;
 /// How soon mail is noticed that another process queued, or that is due for a retry.
 const POLL: Duration = Duration::from_millis(500);
 /// How long a shutdown waits for sends under way. What is cut off stays queued.
 const GRACE: Duration = Duration::from_secs(5);
 
-type Attempt = (Queued, Result<(), DeliveryError>);
+type Attempt = (Queued, Result<(), Failure>);
+
+struct Lane {
+    turns: Arc<Semaphore>,
+    max_leased: usize,
+}
 
 struct Worker {
     accounts: Accounts,
     mailer: Mailer,
     sending: JoinSet<Attempt>,
-    turns: Arc<Semaphore>,
-    /// The queue ids behind `sending`.
-    leased: HashMap<Id, i64>,
+    logins: Lane,
+    others: Lane,
+    /// The queue ids behind `sending`, and whether each is a log-in mail.
+    leased: HashMap<Id, (i64, bool)>,
     /// Dealt with, but still to be removed from the queue.
     done: Vec<i64>,
     renewed: Instant,
 }
 
+impl Lane {
+    fn new(turns: usize) -> Self {
+        Self { turns: Arc::new(Semaphore::new(turns)), max_leased: turns * LEASED_PER_TURN }
+    }
+}
+
 impl Accounts {
     /// Sends mail until `stop` is cancelled.
     pub async fn deliver_mail(self, mailer: Mailer, stop: CancellationToken) {
+        let connections = mailer.relay().map_or(LOGINS_AT_ONCE, Relay::connections);
         let mut worker = Worker {
             accounts: self,
             mailer,
             sending: JoinSet::new(),
-            turns: Arc::new(Semaphore::new(MAX_AT_ONCE)),
+            logins: Lane::new(connections.max(LOGINS_AT_ONCE)),
+            others: Lane::new((connections - 1).max(1)),
             leased: HashMap::new(),
             done: Vec::new(),
             renewed: Instant::now(),
@@ -52,18 +68,27 @@ impl Accounts {
         poll.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
             let finished = tokio::select! {
+                biased;
                 () = stop.cancelled() => break,
+                Some(finished) = worker.sending.join_next_with_id() => Some(finished),
                 () = worker.accounts.db.mail_queued() => None,
                 _ = poll.tick() => None,
-                Some(finished) = worker.sending.join_next_with_id() => Some(finished),
             };
-            if let Err(error) = worker.step(finished).await {
+            let stepped = tokio::select! {
+                stepped = worker.step(finished) => stepped,
+                // A database that has fallen silent does not hold up a shutdown.
+                () = async { stop.cancelled().await; sleep(POLL).await } => break,
+            };
+            if let Err(error) = stepped {
                 tracing::warn!(%error, "the mail queue is out of reach");
-                stop.run_until_cancelled(tokio::time::sleep(POLL * 2)).await;
+                stop.run_until_cancelled(sleep(POLL * 2)).await;
             }
         }
-        if let Ok(Err(error)) = tokio::time::timeout(GRACE, worker.finish()).await {
+        if let Ok(Err(error)) = timeout(GRACE, worker.finish()).await {
             tracing::warn!(%error, "the mail queue is out of reach");
+        }
+        if let Some(relay) = worker.mailer.relay() {
+            relay.close().await;
         }
     }
 }
@@ -72,29 +97,52 @@ impl Worker {
     async fn step(&mut self, finished: Option<Result<(Id, Attempt), JoinError>>) -> Result<()> {
         self.settle(finished).await?;
         if !self.leased.is_empty() && self.renewed.elapsed() > LEASE / 4 {
-            let ids: Vec<i64> = self.leased.values().copied().collect();
+            let ids: Vec<i64> = self.leased.values().map(|(id, _)| *id).collect();
             let mut tx = self.accounts.db.begin().await?;
             self.accounts.lease(&mut tx, &ids).await?;
             tx.commit().await?;
             self.renewed = Instant::now();
         }
-        let room = MAX_LEASED - self.sending.len();
+        let room = match self.mailer.relay().and_then(Relay::resting) {
+            Some(failure) => {
+                self.accounts.explain_wait(&failure.reason).await.map(|()| Room::NONE)?
+            }
+            None => self.room(),
+        };
         // Most of the time there is nothing to do, and finding that out needs no write lock.
-        if self.done.is_empty() && (room == 0 || !self.accounts.has_due_mail().await?) {
+        if self.done.is_empty() && !self.accounts.has_due_mail(room).await? {
             return Ok(());
         }
         let due = self.accounts.exchange_mail(&self.done, room).await?;
         self.done.clear();
         for mail in due {
-            let id = mail.id;
             // After an outage a lease may lapse while its mail is still being sent from here.
-            if !self.leased.values().any(|&leased| leased == id) {
-                let (accounts, mailer) = (self.accounts.clone(), self.mailer.clone());
-                let task = self.sending.spawn(attempt(accounts, mailer, self.turns.clone(), mail));
-                self.leased.insert(task.id(), id);
+            if !self.leased.values().any(|(leased, _)| *leased == mail.id) {
+                self.start(mail);
             }
         }
         Ok(())
+    }
+
+    fn room(&self) -> Room {
+        let logins = self.leased.values().filter(|(_, is_login)| *is_login).count();
+        Room {
+            logins: self.logins.max_leased - logins,
+            others: self.others.max_leased - (self.leased.len() - logins),
+        }
+    }
+
+    fn start(&mut self, mail: Queued) {
+        let (id, is_login) = (mail.id, mail.intent == Intent::LogIn);
+        let turns = if is_login { &self.logins } else { &self.others }.turns.clone();
+        let (accounts, mailer) = (self.accounts.clone(), self.mailer.clone());
+        let task = self.sending.spawn(async move {
+            // Before the mail is written, which is when a cancelled or stale one is found out.
+            let _turn = turns.acquire().await;
+            let outcome = accounts.attempt(&mailer, &mail).await;
+            (mail, outcome)
+        });
+        self.leased.insert(task.id(), (id, is_login));
     }
 
     /// Notes the outcome of `finished`, and of any other attempt that has ended.
@@ -109,21 +157,24 @@ impl Worker {
             let (id, intent, attempt) = (mail.id, mail.intent, mail.attempts + 1);
             match outcome {
                 Ok(()) => self.done.push(id),
-                Err(DeliveryError { reason, is_final: true }) => {
+                Err(Failure { blame: Blame::Recipient, reason, .. }) => {
                     tracing::error!(id, ?intent, reason, "mail cannot be delivered");
                     metrics::counter!("mail_total", "outcome" => "rejected").increment(1);
                     self.done.push(id);
                 }
-                Err(DeliveryError { reason, .. }) => {
-                    tracing::warn!(
-                        id,
-                        ?intent,
-                        attempt,
-                        reason,
-                        "mail was not delivered, and will be retried"
-                    );
-                    metrics::counter!("mail_total", "outcome" => "retried").increment(1);
-                    self.accounts.retry_mail(&mail, &reason).await?;
+                Err(failure) => {
+                    if failure.blame != Blame::Resting {
+                        let reason = &failure.reason;
+                        tracing::warn!(
+                            id,
+                            ?intent,
+                            attempt,
+                            reason,
+                            "mail was not delivered, and will be retried"
+                        );
+                        metrics::counter!("mail_total", "outcome" => "retried").increment(1);
+                    }
+                    self.accounts.retry_mail(&mail, &failure).await?;
                 }
             }
         }
@@ -133,35 +184,10 @@ impl Worker {
     async fn finish(&mut self) -> Result<()> {
         loop {
             if !self.done.is_empty() {
-                self.accounts.exchange_mail(&std::mem::take(&mut self.done), 0).await?;
+                self.accounts.exchange_mail(&std::mem::take(&mut self.done), Room::NONE).await?;
             }
             let Some(finished) = self.sending.join_next_with_id().await else { return Ok(()) };
             self.settle(Some(finished)).await?;
         }
     }
-}
-
-async fn attempt(
-    accounts: Accounts,
-    mailer: Mailer,
-    turns: Arc<Semaphore>,
-    queued: Queued,
-) -> Attempt {
-    // Before the mail is written, which is when a cancelled or stale one is found out.
-    let _turn = turns.acquire().await;
-    let outcome = async {
-        let unwritten = |error: Error| DeliveryError { reason: error.to_string(), is_final: false };
-        if let Some(letter) = accounts.write_mail(&queued).await.map_err(unwritten)? {
-            mailer
-                .send(
-                    queued.id,
-                    letter.lay_out(&accounts.config, accounts.now()).map_err(unwritten)?,
-                )
-                .await?;
-            metrics::counter!("mail_total", "outcome" => "sent").increment(1);
-        }
-        Ok(())
-    };
-    let outcome = outcome.await;
-    (queued, outcome)
 }

@@ -2,18 +2,16 @@
 
 use super::{common, normalise, scheme};
 use crate::activity::Event;
-use crate::db::Read;
 use crate::limits::Limit;
 use crate::log_in::{DOUBLE_CLICK_WINDOW, LoginCookie};
 use crate::revoke::Revoke;
 use crate::rules::{FieldError, check_confirmation, check_password};
 use crate::service::offered;
-use crate::token::Digest;
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, Error, Result, Scope, Time, Token, sql};
+use crate::{Accounts, Client, Error, Result, Scope, sql};
 
 impl Accounts {
-    /// Saves a password and ends every other log-in. This one gets a new cookie value.
+    /// Saves a password and ends every other log-in. This one gets new cookies.
     pub async fn save_password(
         &self,
         scope: &Scope,
@@ -36,7 +34,7 @@ impl Accounts {
             }
             begun => begun?,
         };
-        let (now, token) = (self.now(), Token::random());
+        let now = self.now();
         tx.execute(sql!(
             "UPDATE users SET hashed_password = $2, updated_at = $3 WHERE id = $1",
             user.id,
@@ -44,49 +42,22 @@ impl Accounts {
             now
         ))
         .await?;
+        let cookie =
+            self.replace_cookies(&mut tx, scope, self.press(password, client), client).await?;
         self.revoke(&mut tx, &user, Revoke::OtherLogins { keep: scope.login.id }).await?;
-        let login = tx
-            .optional(sql!(
-                "UPDATE users_tokens SET token = $2, proof = $3, last_used_at = $4 WHERE id = $1
-                 RETURNING remember, expires_at",
-                scope.login.id,
-                token.digest(),
-                self.proof_of_save(password, client),
-                now,
-            ))
-            .await?;
-        let (remember, ends): (bool, Time) = login.ok_or(Error::NotLoggedIn)?;
         self.record(&mut tx, &user, Event::PasswordSaved, None, Some(client)).await?;
         tx.commit().await?;
-        Ok(LoginCookie::new(token, remember, now.until(ends)))
+        Ok(cookie)
     }
 
-    /// Answers the second half of a double click, which still carries the cookie that the first
+    /// Answers the second half of a double click, which still carries the cookies that the first
     /// half replaced.
     pub async fn repeat_password_save(
         &self,
         password: &str,
         client: &Client,
     ) -> Result<Option<LoginCookie>> {
-        let Some(proof) = self.proof_of_save(password, client) else { return Ok(None) };
-        let (now, token) = (self.now(), Token::random());
-        let mut tx = self.db.begin().await?;
-        let login: Option<(bool, Time)> = tx
-            .optional(sql!(
-                "UPDATE users_tokens SET token = $1 WHERE browser = $2 AND proof = $3 AND last_used_at > $4
-                 RETURNING remember, expires_at",
-                token.digest(), client.browser.digest(), proof, now - DOUBLE_CLICK_WINDOW,
-            ))
-            .await?;
-        let Some((remember, ends)) = login else { return Ok(None) };
-        tx.commit().await?;
-        Ok(Some(LoginCookie::new(token, remember, now.until(ends))))
-    }
-
-    /// It takes both the old cookie and the new password, so a thief with the one cannot make it.
-    fn proof_of_save(&self, password: &str, client: &Client) -> Option<Digest> {
-        let both = client.login.as_ref()?.reveal() + password;
-        Some(self.config.keys.digest("password-saved", both.as_bytes()))
+        self.repeat_press(self.press(password, client), DOUBLE_CLICK_WINDOW).await
     }
 
     /// Checks the rules and hashes. `other_error` is reported along with the password's own, so

@@ -2,6 +2,7 @@
 
 mod choose;
 mod common;
+mod formats;
 mod hasher;
 mod scheme;
 
@@ -10,11 +11,10 @@ pub(crate) use scheme::Scheme;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::activity::Event;
-use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
 use crate::service::offered;
 use crate::user::HashedPassword;
-use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql, user};
+use crate::{Accounts, Client, Error, Result, User, sql, user};
 
 fn normalise(password: &str) -> String {
     password.nfc().collect()
@@ -29,18 +29,11 @@ impl Accounts {
         client: &Client,
     ) -> Result<Entry> {
         offered(self.config.mode.has_passwords())?;
-        let email = EmailAddress::parse(email).map_err(|_| Error::InvalidCredentials)?;
-        let guess = match self.known_browser(email.key(), client).await? {
-            Some(known) => self.guess(&[(Limit::PASSWORDS_PER_ACCOUNT, &known)]).await?,
-            None => {
-                let network = client.network();
-                self.guess(&[
-                    (Limit::GUESSES_PER_CLIENT, &network),
-                    (Limit::PASSWORDS_PER_ACCOUNT, email.key()),
-                ])
-                .await?
-            }
+        let email = match self.address(email).await {
+            Err(Error::Invalid(_)) => return Err(Error::InvalidCredentials),
+            email => email?,
         };
+        let guess = self.guess_password(email.key(), client).await?;
 
         let user = self
             .user_by_email(&email)

@@ -1,4 +1,4 @@
-use super::{Verdict, is_invisible};
+use super::{Verdict, ascii_form, is_invisible, plain_form};
 
 const MAX_LENGTH: usize = 160;
 const MALFORMED: &str = "Email must have the @ sign and no spaces.";
@@ -8,8 +8,24 @@ pub fn trim_email(typed: &str) -> &str {
     typed.trim_matches(|c: char| c.is_whitespace() || (is_invisible(c) && !c.is_control()))
 }
 
-/// Checks that `typed` has the shape of exactly one mailbox.
+/// The address as a plain keyboard would have typed it.
+pub fn plain_email(typed: &str) -> String {
+    let plain: String = trim_email(typed).chars().map(plain_form).collect();
+    let part = |part: &str| {
+        let ascii: String = part.chars().map(ascii_form).collect();
+        // Among the letters of their own script, digits and marks are meant as they are.
+        if ascii.is_ascii() { ascii } else { part.to_owned() }
+    };
+    plain.split_inclusive('@').map(part).collect()
+}
+
+/// Checks that `typed` has the shape of exactly one mailbox, from whatever keyboard.
 pub fn check_email(typed: &str) -> Verdict {
+    check_mailbox(&plain_email(typed))
+}
+
+/// Like [`check_email`], but takes each character as it is.
+pub fn check_mailbox(typed: &str) -> Verdict {
     let email = trim_email(typed);
     let has = |set: &[char]| email.contains(set);
     if email.is_empty() {

@@ -1,12 +1,16 @@
 //! Rules with no dependencies, which the server enforces and the browser checks as people type.
 
 mod email;
+mod keyboard;
 mod mode;
+mod name;
 mod password;
 pub mod paths;
 
-pub use email::{check_email, trim_email};
+pub use email::{check_email, check_mailbox, plain_email, trim_email};
+pub use keyboard::{ascii_form, plain_form};
 pub use mode::Mode;
+pub use name::unfit_for_a_name;
 pub use password::{PASSWORD_HINT, check_confirmation, check_password};
 use serde::{Deserialize, Serialize};
 

@@ -1,11 +1,14 @@
 //! Code that runs only in the browser.
 
 mod call;
+pub(crate) mod draft;
 mod tabs;
 pub mod webauthn;
 
 use std::time::Duration;
 
+#[cfg(not(feature = "ssr"))]
+pub(crate) use call::load_page;
 pub use call::{call, parse, post};
 use leptos::prelude::{IntervalHandle, on_cleanup, set_interval_with_handle, window};
 pub(crate) use tabs::follow_other_tabs;

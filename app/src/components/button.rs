@@ -1,5 +1,7 @@
 use leptos::prelude::*;
 
+use super::changing_text;
+
 /// A page has one primary button.
 #[derive(Clone, Copy, Default)]
 pub enum Tone {
@@ -33,7 +35,7 @@ pub fn button(
     let flag = move || is_busy.get().then_some("true");
     view! {
         <button type=kind class=tone.class() aria-disabled=flag aria-busy=flag>
-            {move || if is_busy.get() { busy } else { label }}
+            {changing_text(move || if is_busy.get() { busy } else { label }.to_owned())}
         </button>
     }
 }

@@ -8,6 +8,7 @@ use leptos::either::Either;
 use leptos::prelude::*;
 use web_sys::{Event, FormData, HtmlFormElement, HtmlInputElement};
 
+use super::changing_text;
 use super::form::FormState;
 use crate::ui::Ui;
 
@@ -85,7 +86,7 @@ pub fn Field(
     let (ui, state) = (Ui::get(), expect_context::<FormState>());
     let (kind, autocomplete) = input.attributes();
     let refill = state.refill.get_value();
-    let typed = refill.values.into_iter().find(|(field, _)| field == name).map(|(_, typed)| typed);
+    let typed = state.typed(name);
     let is_first_error = refill.errors.first().is_some_and(|error| error.field == name);
     let (id, note_id) = (state.id_of(name), state.id_of(name) + "-note");
     let hint = if input == Input::NewPassword { PASSWORD_HINT } else { "" };
@@ -139,7 +140,7 @@ pub fn Field(
     let toggle = (kind == "password").then(|| {
         view! {
             <button type="button" class="reveal" hidden=move || !ui.hydrated.get() on:click=move |_| revealed.set(!revealed.get_untracked())>
-                <span>{move || if revealed.get() { "Hide" } else { "Show" }}</span>
+                {changing_text(move || if revealed.get() { "Hide" } else { "Show" }.to_owned())}
                 <span class="for-readers">" password"</span>
             </button>
         }
@@ -167,7 +168,7 @@ pub fn Field(
                 />
                 {toggle}
             </div>
-            <p id=note_id class="note" aria-live="polite">{move || error().unwrap_or_else(|| hint.to_owned())}</p>
+            <p id=note_id class="note" aria-live="polite">{changing_text(move || error().unwrap_or_else(|| hint.to_owned()))}</p>
         </div>
     }
 }
@@ -179,12 +180,7 @@ pub fn RememberMe(email: String) -> impl IntoView {
         .viewer
         .get_untracked()
         .is_some_and(|viewer| viewer.remembered && viewer.email == email);
-    let checked = expect_context::<FormState>()
-        .refill
-        .read_value()
-        .values
-        .iter()
-        .any(|(field, _)| field == "remember_me");
+    let checked = expect_context::<FormState>().typed("remember_me").is_some();
     if is_settled {
         return Either::Left(view! { <input type="hidden" name="remember_me" value="true" /> });
     }

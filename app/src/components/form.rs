@@ -29,6 +29,16 @@ impl FormState {
     pub fn id_of(self, field: &str) -> String {
         [&self.id.get_value(), field].join("-")
     }
+
+    /// What the field held when this form was refused.
+    pub fn typed(self, field: &'static str) -> Option<String> {
+        let refill = self.refill.read_value();
+        let (_, typed) = refill.values.iter().find(|(name, _)| name == field)?;
+        // The server keeps no field that is not read.
+        #[cfg(feature = "ssr")]
+        crate::request::Visit::current().outcome().refilled_fields.insert(field);
+        Some(typed.clone())
+    }
 }
 
 #[component]
@@ -58,6 +68,9 @@ pub fn Form(
         refill: StoredValue::new(refill),
         busy: RwSignal::new(false),
     };
+    if let Some((name, _)) = about {
+        state.typed(name);
+    }
     let on_submit = move |event: SubmitEvent| {
         event.prevent_default();
         if !state.busy.get_untracked() {

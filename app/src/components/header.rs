@@ -1,28 +1,28 @@
-use leptos::either::Either;
-
 use crate::prelude::*;
 
 #[component]
 pub fn Header() -> impl IntoView {
     let ui = Ui::get();
-    let email = move || ui.viewer.get().map(|viewer| viewer.email);
-    let links = move || match email() {
-        Some(email) => Either::Left(view! {
-            <span class="who">{email}</span>
+    let email = Memo::new(move |_| ui.viewer.get().map(|viewer| viewer.email).unwrap_or_default());
+    let links = move || match Some(email.get()).filter(|email| !email.is_empty()) {
+        Some(email) => view! {
+            <span class="who" translate="no">{email}</span>
             <a href=paths::SETTINGS>"Settings"</a>
             <Form action=LogOut::PATH>
                 <Submit label="Log out" busy="Logging out…" tone=Tone::Quiet />
             </Form>
-        }),
-        None => Either::Right(view! {
+        }
+        .into_any(),
+        None => view! {
             <a href=paths::REGISTER>"Register"</a>
             <a href=paths::LOG_IN>"Log in"</a>
-        }),
+        }
+        .into_any(),
     };
     view! {
         <header class="header">
             <Brand name=ui.site().name />
-            <nav aria-label="Account">{links}</nav>
+            <nav aria-label="Account">{afresh(links)}</nav>
         </header>
     }
 }

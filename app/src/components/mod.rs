@@ -1,5 +1,6 @@
 //! The pieces that pages are built from.
 
+mod afresh;
 mod button;
 mod field;
 mod form;
@@ -10,6 +11,7 @@ mod page;
 pub mod passkey;
 mod toasts;
 
+pub use afresh::{afresh, changing_text};
 pub use button::Tone;
 pub use field::{Field, Input, RememberBox, RememberMe};
 pub use form::{Form, Submit};

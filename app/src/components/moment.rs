@@ -21,7 +21,7 @@ impl From<accounts::Time> for Moment {
 pub fn When(at: Moment) -> impl IntoView {
     let (hydrated, datetime) = (Ui::get().hydrated, at.rfc3339.clone());
     let words = move || if hydrated.get() { in_local_zone(&at.rfc3339) } else { at.in_utc.clone() };
-    view! { <time datetime=datetime>{words}</time> }
+    view! { <time datetime=datetime>{changing_text(words)}</time> }
 }
 
 fn in_local_zone(rfc3339: &str) -> String {

@@ -16,5 +16,5 @@ pub fn Toasts() -> impl IntoView {
         }
     };
     // The region is always there, as screen readers announce only changes to one they know.
-    view! { <div class="toasts" role="status" aria-live="polite">{move || toast.get().map(show)}</div> }
+    view! { <div class="toasts" role="status" aria-live="polite">{afresh(move || toast.get().map(show).into_any())}</div> }
 }

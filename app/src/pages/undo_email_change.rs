@@ -32,8 +32,13 @@ async fn load_undo_email_change(token: String) -> Result<(String, String), Refus
 async fn undo_email_change(token: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
     visit.accounts.undo_email_change(&token, &visit.client).await?;
-    Ok(Next::to(visit.form_that_sends_a_link()).saying(
-        "The change was undone, and every device is logged out. \
-         Log in again with your restored address.",
-    ))
+    // The thief may hold a copy of this browser's cookies.
+    visit.outcome().browser = Some(accounts::Token::random());
+    let way_in = if visit.accounts.config.mode.has_mail() {
+        "Log in again with your restored address."
+    } else {
+        "To get back in, ask whoever runs this site."
+    };
+    let done = format!("The change was undone, and every device is logged out. {way_in}");
+    Ok(Next::to(visit.form_that_sends_a_link()).saying(done))
 }

@@ -4,13 +4,14 @@ mod guards;
 mod local_path;
 mod refusals;
 
+use std::collections::HashSet;
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use accounts::log_in::{Entry, LoginCookie};
 use accounts::mail::Mailbox;
-use accounts::{Accounts, Client, Scope};
+use accounts::{Accounts, Client, Scope, Token};
 pub use guards::PUBLIC_ENDPOINTS;
 use leptos::prelude::expect_context;
 pub use local_path::LocalPath;
@@ -37,6 +38,10 @@ pub struct Settled {
 pub struct Outcome {
     pub session: Session,
     pub login: Option<LoginChange>,
+    /// A new value for the cookie that names the browser.
+    pub browser: Option<Token>,
+    /// The fields that the page's form has read from the session's refill.
+    pub refilled_fields: HashSet<&'static str>,
     /// Why the page being rendered should not be served as a plain success.
     pub refusal: Option<Refusal>,
     /// How long until the limit that refused this request lifts.
@@ -91,6 +96,35 @@ impl Visit {
         self.outcome.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The same caller with nothing in the session but `refill`, for rendering a page unseen.
+    pub fn rehearsal(&self, refill: Refill) -> Self {
+        let session = Session { refill: Some(refill), ..Session::default() };
+        Self::new(
+            self.accounts.clone(),
+            self.client.clone(),
+            self.scope.clone(),
+            self.mailbox.clone(),
+            session,
+        )
+    }
+
+    /// The visitor is being shown `page`. Unless that is on the way in, they are no longer on their
+    /// way to a guarded one.
+    pub fn arrive_at(&self, page: Option<&LocalPath>) {
+        let Some(page) = page.map(LocalPath::as_str) else { return };
+        let path = page.split('?').next().unwrap_or_default().trim_end_matches('/');
+        let is_on_the_way = paths::WAY_IN.contains(&path)
+            || path.strip_prefix(paths::LOG_IN).is_some_and(|token| token.starts_with('/'));
+        self.outcome().session.return_to.take_if(|wanted| wanted == page || !is_on_the_way);
+    }
+
+    /// Gives the browser its log-in's new cookies.
+    pub fn replace_cookies(&self, mut login: LoginCookie) {
+        let mut outcome = self.outcome();
+        outcome.browser = login.browser.take();
+        outcome.login = Some(LoginChange::Start(login));
+    }
+
     /// Gives the browser the log-in that `entry` earned, and says where it goes next.
     pub fn enter(&self, entry: Entry) -> Next {
         let Entry::LoggedIn(login) = entry else { return Next::to(paths::TWO_STEP) };
@@ -126,9 +160,8 @@ impl Visit {
 
     /// Gives the browser the log-in's new cookie after a password is saved, and says where it goes.
     pub fn carry_on(&self, login: LoginCookie) -> Next {
-        let mut outcome = self.outcome();
-        outcome.login = Some(LoginChange::Start(login));
-        let session = &mut outcome.session;
+        self.replace_cookies(login);
+        let session = &mut self.outcome().session;
         // The second half of a double click still has the old cookie, and so no scope.
         let repeated = session.arrival.take().filter(|_| self.scope.is_none());
         session.arrival = session.return_to.take().or(repeated);

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use accounts::Accounts;
-use accounts::import::{DateOrder, ImportOptions, Imported, Note};
+use accounts::import::{DateOrder, ImportOptions, Imported, Note, Tally};
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 
@@ -9,7 +9,7 @@ use super::print;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A table with a column `email`, and optionally `hashed_password` and `confirmed_at`
+    /// A table with a column `email`, as Phoenix, Django, Laravel and Better Auth have
     file: PathBuf,
     /// Check the file and say what would happen, but change nothing
     #[arg(long)]
@@ -36,9 +36,11 @@ pub async fn run(
         Order::DayFirst => DateOrder::DayFirst,
         Order::MonthFirst => DateOrder::MonthFirst,
     });
+    let mut tally = Tally::default();
     let mut tell = |note: Note| match note {
         Note::Checked(rows) => eprintln!("checked {rows} rows"),
         Note::Written(rows) => eprintln!("processed {rows} rows"),
+        Note::Tally(told) => tally = told,
         Note::BadRow { line, reason } => eprintln!("line {line}: {reason}"),
         Note::Skipped { line, email } => {
             eprintln!("line {line}: skipped {email}, which already has an account")
@@ -51,5 +53,15 @@ pub async fn run(
         if dry_run { "Would import" } else { "Imported" },
         if added == 1 { "user" } else { "users" },
     );
-    print(format_args!("{verb} {added} {noun}; {skipped} already had an account."))
+    print(format_args!("{verb} {added} {noun}; {skipped} already had an account."))?;
+    for (count, what) in [
+        (tally.disabled, "disabled, as the file marks them as shut"),
+        (tally.without_password, "without a password"),
+        (tally.lost_second_step, "with a second factor that is not carried over"),
+    ] {
+        if count > 0 {
+            print(format_args!("  {count} {what}"))?;
+        }
+    }
+    Ok(())
 }

@@ -28,12 +28,9 @@ async fn test(context: &Context, address: &str) -> Result<()> {
         (EmailAddress::parse(address)?, context.settings(&["SMTP_URL", "MAIL_FROM"])?);
     let relay =
         relay(&settings)?.context("SMTP_URL names no relay, so there is nothing to test")?;
-    relay
-        .send(
-            test_letter(&settings.accounts, to.clone())
-                .lay_out(&settings.accounts, Clock::default().now())?,
-        )
-        .await?;
+    let letter = test_letter(&settings.accounts, to.clone());
+    relay.send(letter.lay_out(&settings.accounts, Clock::default().now())?).await?;
+    relay.close().await;
     print(format_args!("The relay accepted a test mail for {to}."))
 }
 

@@ -61,7 +61,8 @@ struct Context {
 
 impl Context {
     fn settings(&self, needed: &[&str]) -> Result<Settings, BadSettings> {
-        Settings::read(&settings::given(&self.flags)?, self.development, needed)
+        let settings = Settings::read(&settings::given(&self.flags)?, self.development, needed)?;
+        settings::check_certificates().map(|()| settings)
     }
 
     /// For commands that would seem to succeed on a SQLite file that they had just created.
@@ -99,9 +100,14 @@ pub fn run() -> ExitCode {
     let context =
         Context { flags, development: cli.dev || (cfg!(debug_assertions) && !cli.production) };
     let command = cli.command.unwrap_or(Command::Serve);
-    match runtime().map_err(Into::into).and_then(|runtime| runtime.block_on(command.run(&context)))
-    {
-        Ok(()) => ExitCode::SUCCESS,
+    let outcome = match settings::restart_with_library_variables() {
+        Some(restarted) => restarted.map_err(Into::into),
+        None => runtime().map_err(Into::into).and_then(|runtime| {
+            runtime.block_on(command.run(&context)).map(|()| ExitCode::SUCCESS)
+        }),
+    };
+    match outcome {
+        Ok(code) => code,
         // The reader has seen enough, as `head` does.
         Err(error)
             if error
@@ -134,8 +140,16 @@ fn print(line: impl std::fmt::Display) -> Result<()> {
 
 impl Command {
     async fn run(self, context: &Context) -> Result<()> {
+        let warn =
+            || settings::misspelt_names().iter().for_each(|warning| eprintln!("{NAME}: {warning}"));
+        // A site that starts puts them in its log.
+        if !matches!(self, Self::Serve | Self::Secret) {
+            warn();
+        }
         match self {
-            Self::Serve => serve::run(context.settings(NEEDED_TO_SERVE)?).await,
+            Self::Serve => {
+                serve::run(context.settings(NEEDED_TO_SERVE).inspect_err(|_| warn())?).await
+            }
             Self::Migrate => {
                 context.with_accounts(&[], async |_| print("The database is up to date.")).await
             }
@@ -150,5 +164,15 @@ impl Command {
 async fn back_up(context: &Context, file: &Path) -> Result<()> {
     context.require_database()?;
     context.with_accounts(&[], async |accounts| Ok(accounts.db.back_up(file).await?)).await?;
+    let is_temporary = |path: PathBuf| path.starts_with("/tmp") || path.starts_with("/var/tmp");
+    // systemd sets the first for each of its services, and the second for one with a StateDirectory.
+    let is_service =
+        ["INVOCATION_ID", "STATE_DIRECTORY"].iter().all(|name| std::env::var_os(name).is_some());
+    if is_service && file.canonicalize().is_ok_and(is_temporary) {
+        eprintln!(
+            "{NAME}: under systemd's DynamicUser or PrivateTmp, this folder is removed when the command ends. \
+             Write backups into the state directory."
+        );
+    }
     print(format_args!("Backed up to {}.", file.display()))
 }

@@ -2,11 +2,12 @@ use accounts::Clock;
 use anyhow::Result;
 
 use crate::running::Running;
-use crate::settings::{Settings, is_local_site};
+use crate::settings::{Settings, is_local_site, misspelt_names};
 use crate::telemetry;
 
 pub async fn run(settings: Settings) -> Result<()> {
     telemetry::start_logging(&settings);
+    misspelt_names().iter().for_each(|warning| tracing::warn!("{warning}"));
     let stop = stop_signal()?;
     let (development, has_proxies) = (settings.development, !settings.trusted_proxies.is_empty());
     let site = Running::start(settings, Clock::default()).await?;

@@ -1,5 +1,5 @@
 use accounts::operator::UserReport;
-use accounts::{Accounts, EmailAddress, Time, User};
+use accounts::{Accounts, Time, User};
 use anyhow::Result;
 use clap::Subcommand;
 
@@ -43,37 +43,40 @@ impl Command {
     }
 
     async fn run_on(self, accounts: &Accounts) -> Result<()> {
-        let parse = |address: String| EmailAddress::parse(&address);
+        let parse = async |address: String| accounts.address(&address).await;
         match self {
             Self::List => list(accounts).await,
             Self::Import(arguments) => import::run(accounts, arguments).await,
-            Self::Show { address } => show(&accounts.report_on(&parse(address)?).await?),
+            Self::Show { address } => show(&accounts.report_on(&parse(address).await?).await?),
             Self::Disable { address } => print(
                 accounts
-                    .disable_user(&parse(address)?)
+                    .disable_user(&parse(address).await?)
                     .await
                     .map(|()| "Disabled, and logged out everywhere.")?,
             ),
             Self::Enable { address } => {
-                print(accounts.enable_user(&parse(address)?).await.map(|()| "Enabled.")?)
+                print(accounts.enable_user(&parse(address).await?).await.map(|()| "Enabled.")?)
             }
             Self::LogOut { address: Some(address), .. } => print(
-                accounts.log_out_user(&parse(address)?).await.map(|()| "Logged out everywhere.")?,
+                accounts
+                    .log_out_user(&parse(address).await?)
+                    .await
+                    .map(|()| "Logged out everywhere.")?,
             ),
             Self::LogOut { address: None, .. } => {
                 print(format!("Log-ins ended: {}.", accounts.log_out_everyone().await?))
             }
             Self::LoginLink { address } => {
-                print(accounts.operator_login_link(&parse(address)?).await?)
+                print(accounts.operator_login_link(&parse(address).await?).await?)
             }
             Self::ResetTwoStep { address } => {
-                match accounts.reset_two_step(&parse(address)?).await? {
+                match accounts.reset_two_step(&parse(address).await?).await? {
                     true => print("The authenticator app is off."),
                     false => print("The authenticator app was already off."),
                 }
             }
             Self::Delete { address } => {
-                print(accounts.delete_user(&parse(address)?).await.map(|()| "Deleted.")?)
+                print(accounts.delete_user(&parse(address).await?).await.map(|()| "Deleted.")?)
             }
         }
     }
@@ -89,11 +92,13 @@ fn status(user: &User) -> &'static str {
 
 async fn list(accounts: &Accounts) -> Result<()> {
     print("id\temail\tstatus\tregistered")?;
-    let mut after = 0;
+    let mut last: Option<User> = None;
     loop {
-        let page = accounts.list_users(after).await?;
-        let Some(last) = page.last() else { return Ok(()) };
-        after = last.id;
+        let page = accounts.list_users_by_age(last.as_ref()).await?;
+        last = page.last().cloned();
+        if last.is_none() {
+            return Ok(());
+        }
         let lines: Vec<String> = page
             .iter()
             .map(|user| {

@@ -1,6 +1,6 @@
 //! Who a request is from: its address, its browser and its log-in.
 
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 use std::time::Duration;
 
 use accounts::mail::Mailbox;
@@ -59,19 +59,27 @@ impl Caller {
 /// left was written by the client.
 fn client_address(peer: IpAddr, headers: &HeaderMap, trusted: &[IpNet]) -> IpAddr {
     let lines = headers.get_all("x-forwarded-for").into_iter().rev();
-    let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+    let hops = lines.flat_map(|line| line.as_bytes().rsplit(|&byte| byte == b','));
+    let mut hops = hops.map(<[u8]>::trim_ascii).filter(|hop| !hop.is_empty());
     let mut client = peer;
-    while trusted.iter().any(|network| network.contains(&client)) {
-        let Some(hop) = hops.next().and_then(|hop| str::from_utf8(hop.trim_ascii()).ok()) else {
-            break;
-        };
-        let Ok(hop) = hop.parse().or_else(|_| hop.parse().map(|address: SocketAddr| address.ip()))
-        else {
-            break;
-        };
-        client = IpAddr::to_canonical(&hop);
+    while trusted.iter().any(|network| network.contains(&client))
+        && let Some(hop) = hops.next().and_then(|hop| address_in(str::from_utf8(hop).ok()?))
+    {
+        client = hop.to_canonical();
     }
     client
+}
+
+/// Proxies write an address with or without quotes, brackets, a zone and a port.
+fn address_in(hop: &str) -> Option<IpAddr> {
+    let hop = hop.trim_matches('"');
+    let (host, port) = match hop.strip_prefix('[') {
+        Some(bracketed) => bracketed.split_once(']')?,
+        None if hop.matches(':').count() == 1 => hop.split_at(hop.find(':')?),
+        None => (hop, ""),
+    };
+    let is_port = port.is_empty() || port.strip_prefix(':')?.parse::<u16>().is_ok();
+    host.split('%').next()?.parse().ok().filter(|_| is_port)
 }
 
 /// The development mailbox, unless the request came through a proxy or tunnel, or under a foreign
@@ -84,4 +92,36 @@ pub fn mailbox_for(site: &Site, headers: &HeaderMap) -> Option<Mailbox> {
     });
     let host: Authority = header(headers, "host")?.parse().ok()?;
     (!is_forwarded && is_local_site(host.host())).then(|| mailbox.clone())
+}
+
+#[test]
+fn the_client_is_the_first_untrusted_hop_however_it_is_written() {
+    use rand::prelude::*;
+
+    let (mut rng, proxy) = (StdRng::seed_from_u64(13), IpAddr::from([10, 0, 0, 1]));
+    for _ in 0..2000 {
+        let (ip, forms): (IpAddr, &[&str]) = if rng.random() {
+            (
+                [192, 0, 2, rng.random()].into(),
+                &["@", "@:443", "\"@\"", "::ffff:@", "[::ffff:@]:80"],
+            )
+        } else {
+            (
+                [0x2001, 0xdb8, 0, 0, 0, 0, rng.random(), 1].into(),
+                &["@", "[@]", "[@]:443", "\"[@]\"", "@%eth0"],
+            )
+        };
+        let forged = ["", "10.0.0.9,", "nonsense ,", "[,"].choose(&mut rng).unwrap();
+        let after = ["", ",", " , 10.1.1.1:80", ",,[::ffff:10.0.0.2]"].choose(&mut rng).unwrap();
+        let line = format!(
+            "{forged}{}{after}",
+            forms.choose(&mut rng).unwrap().replace('@', &ip.to_string())
+        );
+        let headers =
+            HeaderMap::from_iter([("x-forwarded-for".parse().unwrap(), line.parse().unwrap())]);
+        assert_eq!(client_address(proxy, &headers, &["10.0.0.0/8".parse().unwrap()]), ip, "{line}");
+    }
+    for hop in ["unknown", "[::1", "[::1]x", "1.2.3.4:", "1.2.3.4:99999"] {
+        assert_eq!(address_in(hop), None, "{hop}");
+    }
 }

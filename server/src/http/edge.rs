@@ -51,7 +51,8 @@ async fn admit(site: &Site, request: Request) -> Result<Request, Failure> {
     }
     if is_cross_site(request.headers(), &site.origin) {
         tracing::warn!(
-            origin = header(request.headers(), "origin"),
+            origin =
+                header(request.headers(), "origin").map(|origin| &origin[..origin.len().min(200)]),
             base_url = site.origin,
             "refused a cross-site request"
         );

@@ -7,9 +7,11 @@ mod caller;
 mod cookies;
 mod edge;
 mod failure;
+mod mangled_links;
 mod observe;
 mod pages;
 mod redirect;
+mod refill;
 mod server_functions;
 mod session_store;
 mod visit;
@@ -23,6 +25,7 @@ use app::paths;
 use app::shell::Assets;
 use axum::Router;
 use axum::middleware::from_fn_with_state;
+use axum::response::Redirect;
 use axum::routing::{MethodFilter, get, on};
 use ipnet::IpNet;
 
@@ -85,6 +88,7 @@ pub fn router(site: Site) -> Router {
         .layer(session_store::layer(&site))
         // These have no use for a session, and do not pay for one.
         .route("/api/session", get(api::session))
+        .route("/.well-known/change-password", get(async || Redirect::to(paths::SETTINGS)))
         .route("/health/live", get(api::live))
         .route("/health/ready", get(api::ready))
         .route("/dev/mailbox/json", get(api::mailbox))

@@ -1,6 +1,6 @@
 //! Renders a page whole, so that a guard can still redirect and nothing needs JavaScript to appear.
 
-use app::reply::Refusal;
+use app::reply::{Next, Refusal};
 use app::request::{LocalPath, Visit};
 use axum::Extension;
 use axum::body::to_bytes;
@@ -13,7 +13,7 @@ use leptos::prelude::{provide_context, use_context};
 use leptos_axum::{ResponseOptions, render_app_async_with_context};
 
 use super::failure::Failure;
-use super::{Site, redirect};
+use super::{Site, mangled_links, redirect};
 
 pub async fn render(
     State(site): State<Site>,
@@ -26,8 +26,8 @@ pub async fn render(
         .map(|here| here.as_str())
         .filter(|here| here.starts_with('/'));
     let here = LocalPath::parse(here.ok_or(Failure::NotFound)?);
-    let (is_get, is_mailbox) =
-        (request.method() == Method::GET, request.uri().path() == app::paths::MAILBOX);
+    let path = request.uri().path().to_owned();
+    let (is_get, is_mailbox) = (request.method() == Method::GET, path == app::paths::MAILBOX);
 
     let (provided, policy_site) = (visit.clone(), site.clone());
     let context = move || {
@@ -43,9 +43,12 @@ pub async fn render(
     let refusal = visit.outcome().refusal.take();
     match refusal {
         None if is_get => {
+            visit.arrive_at(here.as_ref());
             let session = &mut visit.outcome().session;
             (session.toast, session.refill, session.arrival) = (None, None, None);
-            session.return_to.take_if(|path| here.is_some_and(|here| here.as_str() == path));
+        }
+        Some(Refusal::NotFound) if let Some(link) = mangled_links::mend(&path) => {
+            return Ok(redirect::to(&visit, Next::to(link)));
         }
         None => {}
         Some(Refusal::Redirect(next)) => return Ok(redirect::to(&visit, next)),

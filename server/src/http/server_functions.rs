@@ -2,11 +2,11 @@
 //! page, or a program.
 
 use app::paths;
-use app::reply::{Envelope, Next, Refill, Refusal, Reply, Toast};
+use app::reply::{Envelope, Next, Refusal, Reply, Toast};
 use app::request::{LocalPath, LoginChange, Visit};
 use app::ui::Viewer;
 use axum::body::{Bytes, to_bytes};
-use axum::extract::Request;
+use axum::extract::{Request, State};
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
@@ -17,11 +17,7 @@ use tracing::Instrument;
 use super::edge::header;
 use super::failure::Failure;
 use super::pages::status_of;
-use super::redirect;
-
-/// Of what was typed, a refused form gets back this much of each field.
-const MAX_REFILL_CHARS: usize = 2000;
-const MAX_REFILL_FIELDS: usize = 30;
+use super::{Site, redirect, refill};
 
 #[derive(PartialEq)]
 enum Asker {
@@ -41,19 +37,28 @@ impl Asker {
 }
 
 pub async fn call(
+    State(site): State<Site>,
     Extension(visit): Extension<Visit>,
     mut parts: Parts,
     form: Bytes,
 ) -> Result<Response, Failure> {
     // With this header Leptos would redirect by itself, and put the error in the URL.
     let asker = Asker::accepting(parts.headers.remove(header::ACCEPT));
+    // Before it runs, as a page's data may hold what is shown only once.
+    if header(&parts.headers, Envelope::VERSION_HEADER)
+        .is_some_and(|own| own != site.assets.stylesheet)
+    {
+        return Ok(StatusCode::CONFLICT.into_response());
+    }
     let response = run(&visit, Request::from_parts(parts.clone(), form.clone().into())).await?;
     if asker != Asker::PlainForm && visit.outcome().login.is_some() {
         // Only a plain form can be sent twice by a double click.
         visit.outcome().session.arrival = None;
     }
     match asker {
-        Asker::PlainForm => for_plain_form(&visit, &parts, &form, reply_in(response).await?),
+        Asker::PlainForm => {
+            for_plain_form(&site, &visit, &parts, &form, reply_in(response).await?).await
+        }
         Asker::HydratedPage => for_hydrated_page(&visit, &parts, reply_in(response).await?).await,
         Asker::Program if response.status().is_success() => Ok(response),
         Asker::Program => {
@@ -103,9 +108,13 @@ async fn for_hydrated_page(
     parts: &Parts,
     reply: Reply<String>,
 ) -> Result<Response, Failure> {
-    if let Err(Refusal::Unauthenticated(_)) = reply {
-        let page = header(&parts.headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
-        redirect::return_later(visit, page.as_ref());
+    let page = header(&parts.headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
+    match reply {
+        Err(Refusal::Unauthenticated(_)) => redirect::return_later(visit, page.as_ref()),
+        Ok(_) if parts.headers.contains_key(Envelope::ARRIVAL_HEADER) => {
+            visit.arrive_at(page.as_ref())
+        }
+        _ => {}
     }
     let change = visit.outcome().login.clone();
     let token = match change {
@@ -126,7 +135,8 @@ async fn for_hydrated_page(
     Ok((status, Json(Envelope { viewer: scope.as_ref().map(Viewer::from), reply })).into_response())
 }
 
-fn for_plain_form(
+async fn for_plain_form(
+    site: &Site,
     visit: &Visit,
     parts: &Parts,
     form: &[u8],
@@ -153,22 +163,16 @@ fn for_plain_form(
                 Refusal::Invalid(errors) if page.is_some() => (None, errors),
                 refusal => (Some(Toast::error(refusal.message())), Vec::new()),
             };
+            let refill = match &page {
+                Some(page) => {
+                    refill::for_page(site, visit, page, parts.uri.path(), form, errors).await
+                }
+                None => None,
+            };
             let session = &mut visit.outcome().session;
-            session.refill = Some(Refill {
-                action: parts.uri.path().to_owned(),
-                values: typed_values(form),
-                errors,
-            });
-            session.toast = toast;
+            (session.refill, session.toast) = (refill, toast);
             back
         }
     };
     Ok(redirect::to(visit, next))
-}
-
-fn typed_values(form: &[u8]) -> Vec<(String, String)> {
-    let cut =
-        |text: &str| text.chars().filter(|&c| c != '\0').take(MAX_REFILL_CHARS).collect::<String>();
-    let fields = form_urlencoded::parse(form).filter(|(name, _)| !name.contains("password"));
-    fields.take(MAX_REFILL_FIELDS).map(|(name, value)| (cut(&name), cut(&value))).collect()
 }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use accounts::Token;
+use accounts::limits::Limit;
 use accounts::log_in::KNOWN_BROWSER_LIFETIME;
 use app::request::{LoginChange, Session, Visit};
 use axum::Extension;
@@ -54,7 +56,7 @@ pub async fn attach(
     if let (Some(wait), StatusCode::TOO_MANY_REQUESTS) = (outcome.retry_after, response.status()) {
         response.headers_mut().insert(RETRY_AFTER, (wait.as_secs() + 1).into());
     }
-    set_cookies(&site, &caller, outcome.login, response.headers_mut());
+    set_cookies(&site, &caller, outcome.login, outcome.browser, response.headers_mut());
     Ok(response)
 }
 
@@ -68,8 +70,15 @@ async fn save(
         return Ok(stored.flush().await?);
     }
     // Anyone can cause a session to be stored, just by asking for a guarded page.
-    if stored.id().is_none() && visit.scope().is_none() {
-        match visit.accounts.count_new_session(&visit.client).await {
+    if stored.id().is_none() {
+        // Counted apart, so that nobody behind the same address can cost a user their recovery codes.
+        let counted = match visit.scope() {
+            Some(scope) => {
+                visit.accounts.count(Limit::SESSIONS_PER_ACCOUNT, &scope.user.id.to_string()).await
+            }
+            None => visit.accounts.count_new_session(&visit.client).await,
+        };
+        match counted {
             Err(accounts::Error::TooManyAttempts(_)) => return Ok(()),
             counted => counted?,
         }
@@ -77,7 +86,13 @@ async fn save(
     Ok(stored.insert(KEY, session).await?)
 }
 
-fn set_cookies(site: &Site, caller: &Caller, change: Option<LoginChange>, headers: &mut HeaderMap) {
+fn set_cookies(
+    site: &Site,
+    caller: &Caller,
+    change: Option<LoginChange>,
+    new_browser: Option<Token>,
+    headers: &mut HeaderMap,
+) {
     let cookies = &site.cookies;
     match &change {
         Some(LoginChange::Start(login)) => {
@@ -88,7 +103,8 @@ fn set_cookies(site: &Site, caller: &Caller, change: Option<LoginChange>, header
     }
     // Only a browser that has logged in is remembered after it closes.
     let lifetime = matches!(change, Some(LoginChange::Start(_))).then_some(KNOWN_BROWSER_LIFETIME);
-    if caller.is_new_browser || lifetime.is_some() {
-        cookies.set(headers, &cookies.browser, &caller.client.browser.reveal(), lifetime);
+    if caller.is_new_browser || lifetime.is_some() || new_browser.is_some() {
+        let browser = new_browser.as_ref().unwrap_or(&caller.client.browser);
+        cookies.set(headers, &cookies.browser, &browser.reveal(), lifetime);
     }
 }

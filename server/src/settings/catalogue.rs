@@ -11,6 +11,11 @@ pub fn catalogue() -> Vec<Setting> {
     let (database, site_name) = (format!("sqlite://data/{NAME}.db"), capitalised(NAME));
     [
         ("LEPTOS_SITE_ADDR", "127.0.0.1:3000", "The address and port to listen on"),
+        (
+            "PORT",
+            "",
+            "Outside development mode and without LEPTOS_SITE_ADDR, a port on all interfaces",
+        ),
         ("BASE_URL", "", "The site's public address, such as https://example.com"),
         ("DATABASE_URL", &database, "sqlite://PATH or postgres://USER:PASSWORD@HOST/DATABASE"),
         ("SECRET_KEY", "", "32 characters or more; the `secret` command makes one"),
@@ -20,6 +25,7 @@ pub fn catalogue() -> Vec<Setting> {
             "",
             "smtps://USER:PASSWORD@HOST, smtp://USER:PASSWORD@HOST?tls=required, or none",
         ),
+        ("SMTP_CONNECTIONS", "3", "How many connections each server may hold to the relay"),
         ("MAIL_FROM", "", "The sender of mail, such as hello@example.com"),
         ("APP_NAME", &site_name, "The name in pages, mail and authenticators"),
         ("LOGIN_MODE", "link", "link, link-only or password"),

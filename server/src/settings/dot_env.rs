@@ -37,7 +37,14 @@ fn assignment(line: &str) -> Result<(String, String), &'static str> {
     let (name, value) =
         line.strip_prefix("export ").unwrap_or(line).split_once('=').ok_or("is not NAME=value")?;
     let (uncommented, value) = (value.replace("\t#", " #"), value.trim());
+    // A word processor's quotes.
+    let curly = |(open, close): (char, char)| value.strip_prefix(open)?.strip_suffix(close);
     let value = match value.chars().next() {
+        _ if let Some(quoted) =
+            [('“', '”'), ('‘', '’'), ('„', '“')].into_iter().find_map(curly) =>
+        {
+            quoted
+        }
         Some(quote @ ('"' | '\'')) => {
             match value[1..].split_once(quote).ok_or("has a quote that is never closed")? {
                 (quoted, rest) if rest.is_empty() || rest.trim_start().starts_with('#') => quoted,

@@ -3,6 +3,8 @@
 mod catalogue;
 mod dev_secret;
 mod dot_env;
+mod library_variables;
+mod near_misses;
 mod sources;
 mod values;
 
@@ -18,7 +20,9 @@ use accounts::{Config, Token};
 pub use catalogue::{Setting, catalogue};
 pub use dot_env::read_dot_env;
 use ipnet::IpNet;
-pub use sources::{flags, given};
+pub(crate) use library_variables::{check_certificates, restart_with_library_variables};
+pub use near_misses::near_misses;
+pub use sources::{flags, given, misspelt_names};
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
@@ -33,6 +37,7 @@ pub struct Settings {
     pub database: DatabaseUrl,
     /// `None` with the development mailbox, and with no mail at all.
     pub smtp: Option<(SmtpUrl, Sender)>,
+    pub smtp_connections: usize,
     pub trusted_proxies: Vec<IpNet>,
     pub metrics_addr: Option<SocketAddr>,
     pub json_logs: bool,
@@ -97,7 +102,7 @@ impl Settings {
     ) -> Result<Self, BadSettings> {
         let mut reader =
             Reader { given, needed: if development { &[] } else { needed }, faults: Vec::new() };
-        let site_addr = reader.or_default("LEPTOS_SITE_ADDR", values::socket_address);
+        let site_addr = read_site_addr(&mut reader, development);
         let base_url = reader.optional("BASE_URL", values::base_url);
         let database: DatabaseUrl = reader.or_default("DATABASE_URL", str::parse);
         let secret = reader.optional("SECRET_KEY", values::secret);
@@ -123,6 +128,7 @@ impl Settings {
             base_url_follows_port: base_url.is_none(),
             database,
             smtp,
+            smtp_connections: reader.or_default("SMTP_CONNECTIONS", values::connections),
             trusted_proxies: reader
                 .optional("TRUSTED_PROXIES", values::networks)
                 .unwrap_or_default(),
@@ -151,6 +157,15 @@ impl Settings {
 
 pub(crate) fn local_url(port: u16) -> Url {
     Url::parse(&format!("http://localhost:{port}")).expect("any port makes a valid URL")
+}
+
+/// Platforms say where to listen with `PORT`.
+fn read_site_addr(reader: &mut Reader<'_>, development: bool) -> SocketAddr {
+    let follows_port = !development && reader.given("LEPTOS_SITE_ADDR").is_none();
+    match follows_port.then(|| reader.optional("PORT", values::port)).flatten() {
+        Some(port) => SocketAddr::from(([0, 0, 0, 0], port)),
+        None => reader.or_default("LEPTOS_SITE_ADDR", values::socket_address),
+    }
 }
 
 fn read_mail(reader: &mut Reader<'_>, development: bool) -> (Mode, Option<(SmtpUrl, Sender)>) {

@@ -1,4 +1,5 @@
-//! A setting comes from its flag, else the environment, else `.env`. An empty value counts as none.
+//! A setting comes from its flag, else the environment, else `.env`. In each, `NAME_FILE` may name a
+//! file that holds the value. An empty value counts as none.
 
 use std::collections::HashMap;
 use std::env::{self, VarError};
@@ -6,37 +7,88 @@ use std::path::Path;
 
 use clap::{Arg, ArgMatches};
 
-use super::{BadSettings, Setting, catalogue, read_dot_env};
+use super::{BadSettings, Setting, catalogue, near_misses, read_dot_env};
+
+/// These also have a flag for their file.
+const SECRETS: &[&str] = &["DATABASE_URL", "SECRET_KEY", "OLD_SECRET_KEY", "SMTP_URL"];
+
+type Found = Result<Option<String>, String>;
 
 pub fn flags() -> impl Iterator<Item = Arg> {
-    catalogue().into_iter().map(|setting| {
-        let default = setting
-            .default
-            .as_ref()
-            .map(|default| format!(" [default: {default}]"))
-            .unwrap_or_default();
-        let flag = Arg::new(setting.name)
-            .long(setting.flag())
-            .global(true)
-            .help(format!("{}{default}", setting.help))
-            .help_heading("Settings");
-        if setting.name == "LEPTOS_SITE_ADDR" { flag.visible_alias("site-addr") } else { flag }
+    let flag = |name: String, long: String, help: String| {
+        Arg::new(name).long(long).global(true).help(help).help_heading("Settings")
+    };
+    catalogue().into_iter().flat_map(move |setting| {
+        let (name, long) = (setting.name, setting.flag());
+        let default =
+            setting.default.map(|default| format!(" [default: {default}]")).unwrap_or_default();
+        let own = flag(name.to_owned(), long.clone(), format!("{}{default}", setting.help));
+        let own = if name == "LEPTOS_SITE_ADDR" { own.visible_alias("site-addr") } else { own };
+        let file = SECRETS.contains(&name).then(|| {
+            flag(
+                format!("{name}_FILE"),
+                format!("{long}-file"),
+                format!("A file that holds {name}"),
+            )
+        });
+        std::iter::once(own).chain(file)
     })
 }
 
 pub fn given(flags: &ArgMatches) -> Result<HashMap<String, String>, BadSettings> {
     let mut given = read_dot_env(Path::new(".env"))?;
+    let mut faults: Vec<String> = Vec::new();
     for Setting { name, .. } in catalogue() {
-        let flag = flags.get_one::<String>(name).filter(|flag| !flag.is_empty());
-        let value = match (flag, env::var(name)) {
-            (Some(flag), _) => flag.clone(),
-            (None, Ok(variable)) if !variable.is_empty() => variable,
-            (None, Err(VarError::NotUnicode(_))) => {
-                return Err(BadSettings(vec![format!("{name}: expected UTF-8 text")]));
-            }
-            (None, _) => continue,
-        };
-        given.insert(name.to_owned(), value);
+        let sources: [&dyn Fn(&str) -> Found; 3] = [
+            &|name| Ok(flags.try_get_one::<String>(name).ok().flatten().cloned()),
+            &variable,
+            &|name| Ok(given.get(name).cloned()),
+        ];
+        let found = sources.into_iter().find_map(|source| value_from(source, name).transpose());
+        match found {
+            Some(Ok(value)) => drop(given.insert(name.to_owned(), value)),
+            Some(Err(fault)) => faults.push(fault),
+            None => {}
+        }
     }
-    Ok(given)
+    if faults.is_empty() { Ok(given) } else { Err(BadSettings(faults)) }
+}
+
+/// Warnings about names in the environment and in `.env` that are nearly settings.
+pub fn misspelt_names() -> Vec<String> {
+    let in_file = read_dot_env(Path::new(".env")).unwrap_or_default().into_keys();
+    let names: Vec<String> =
+        env::vars_os().filter_map(|(name, _)| name.into_string().ok()).chain(in_file).collect();
+    near_misses(names.iter().map(String::as_str))
+}
+
+fn variable(name: &str) -> Found {
+    match env::var(name) {
+        Err(VarError::NotUnicode(_)) => Err(format!("{name}: expected UTF-8 text")),
+        value => Ok(value.ok()),
+    }
+}
+
+fn value_from(source: &dyn Fn(&str) -> Found, name: &str) -> Found {
+    let (file_name, is_set) = (format!("{name}_FILE"), |value: &String| !value.trim().is_empty());
+    match (source(name)?.filter(is_set), source(&file_name)?.filter(is_set)) {
+        (Some(_), Some(_)) => Err(format!("{file_name}: expected this or {name}, not both")),
+        (None, Some(path)) => {
+            read_value(path.trim()).map(Some).map_err(|fault| format!("{file_name}: {fault}"))
+        }
+        (value, None) => Ok(value),
+    }
+}
+
+/// The path is not repeated in a fault, as the secret itself may have been given by mistake.
+fn read_value(path: &str) -> Result<String, String> {
+    let bytes = std::fs::read(path)
+        .map_err(|error| format!("expected a file that can be read ({error})"))?;
+    // This follows a byte-order mark, such as PowerShell's UTF-16 one.
+    let (text, _, is_malformed) = encoding_rs::UTF_8.decode(&bytes);
+    match text.trim() {
+        _ if is_malformed => Err("expected a file of UTF-8 text".to_owned()),
+        "" => Err("expected a value in the file, but it is empty".to_owned()),
+        value => Ok(value.to_owned()),
+    }
 }

@@ -4,15 +4,20 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::Duration;
 
 use accounts::clock::DAY;
-use accounts::rules::{Mode, is_invisible};
+use accounts::rules::{Mode, ascii_form, unfit_for_a_name};
 use ipnet::IpNet;
 use tracing::level_filters::LevelFilter;
 use url::Url;
 
 type Parsed<T> = Result<T, String>;
 
+/// For values that are ASCII whichever keyboard typed them.
+fn lower_ascii(text: &str) -> String {
+    text.chars().map(ascii_form).collect::<String>().to_lowercase()
+}
+
 fn one_of<T: Copy>(text: &str, choices: &[(&str, T)]) -> Parsed<T> {
-    let text = text.to_lowercase().replace('_', "-");
+    let text = lower_ascii(text).replace('_', "-");
     choices.iter().find(|(name, _)| *name == text).map(|(_, value)| *value).ok_or_else(|| {
         format!(
             "expected one of {}",
@@ -61,8 +66,17 @@ pub fn log_level(text: &str) -> Parsed<LevelFilter> {
 }
 
 pub fn socket_address(text: &str) -> Parsed<SocketAddr> {
-    let text = text.to_lowercase().replacen("localhost:", "127.0.0.1:", 1);
+    let text = lower_ascii(text).replacen("localhost:", "127.0.0.1:", 1);
     text.parse().map_err(|_| "expected an IP address and a port, such as 127.0.0.1:3000".to_owned())
+}
+
+pub fn port(text: &str) -> Parsed<u16> {
+    lower_ascii(text).parse().map_err(|_| "expected a port, such as 8080".to_owned())
+}
+
+pub fn connections(text: &str) -> Parsed<usize> {
+    let count = lower_ascii(text).parse().ok().filter(|count| (1..=64).contains(count));
+    count.ok_or_else(|| "expected a number from 1 to 64".to_owned())
 }
 
 pub fn optional_socket_address(text: &str) -> Parsed<Option<SocketAddr>> {
@@ -88,26 +102,30 @@ pub fn secret(text: &str) -> Parsed<String> {
 }
 
 pub fn site_name(text: &str) -> Parsed<String> {
-    if text.contains(is_invisible) || text.chars().count() > 80 {
-        return Err("expected one line of at most 80 characters".to_owned());
+    if let Some(c) = unfit_for_a_name(text) {
+        let code = u32::from(c);
+        return Err(format!("expected one line, without the control character U+{code:04X}"));
+    } else if text.chars().count() > 80 {
+        return Err("expected at most 80 characters".to_owned());
     }
     Ok(text.to_owned())
 }
 
 pub fn duration(text: &str) -> Parsed<Duration> {
     // In lower case, or `10M` would be ten months.
-    let duration = humantime::parse_duration(&text.to_lowercase()).ok();
+    let duration = humantime::parse_duration(&lower_ascii(text)).ok();
     duration.filter(|duration| (Duration::from_secs(1)..=DAY * 3650).contains(duration)).ok_or_else(
         || "expected a duration such as 90s, 10m or 14d, from a second to ten years".to_owned(),
     )
 }
 
 pub fn networks(text: &str) -> Parsed<Vec<IpNet>> {
-    let items = text
-        .split([',', ';', ' ', '\t'])
-        .filter(|item| !item.is_empty() && !item.eq_ignore_ascii_case("none"));
+    let text = lower_ascii(text).replace(['[', ']'], "");
+    let items = text.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let address = |item: &str| item.parse().ok().map(|ip: IpAddr| IpNet::from(ip.to_canonical()));
     items
-        .map(|item| item.parse().ok().or_else(|| item.parse::<IpAddr>().ok().map(IpNet::from)))
+        .filter(|item| !["", "none"].contains(item))
+        .map(|item| item.parse().ok().or_else(|| address(item)))
         .collect::<Option<_>>()
         .ok_or_else(|| {
             "expected addresses or CIDR ranges, such as 127.0.0.1, 10.0.0.0/8".to_owned()

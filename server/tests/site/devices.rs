@@ -3,7 +3,7 @@ use crate::support::*;
 const DEVICES: &str = "/users/settings/devices";
 const FIREFOX: &str = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0";
 
-fn other_device_id(browser: &mut Browser) -> String {
+pub fn other_device_id(browser: &mut Browser) -> String {
     browser.get(DEVICES).all_between("name=\"id\" value=\"", "\"")[0].to_owned()
 }
 

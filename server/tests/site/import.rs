@@ -2,7 +2,7 @@ use accounts::import::{DateOrder, ImportOptions, Imported, Note};
 
 use crate::support::*;
 
-/// Hashed by other implementations: Python's bcrypt, argon2-cffi and passlib, and libxcrypt.
+/// `data/README.md` says how it was made.
 const EXPORT: &str = include_str!("../data/users.csv");
 
 /// The outcome, and the rows that were called bad.
@@ -23,7 +23,7 @@ fn import_with(
     (result.map_err(|error| error.to_string()), bad)
 }
 
-fn import(site: &Site, file: impl AsRef<[u8]>) -> (Result<Imported, String>, Vec<String>) {
+pub fn import(site: &Site, file: impl AsRef<[u8]>) -> (Result<Imported, String>, Vec<String>) {
     import_with(site, file, ImportOptions::default())
 }
 
@@ -189,7 +189,7 @@ fn what_is_ambiguous_is_explained_and_not_guessed() {
     assert!(import(&site, legacy).1[0].contains("--encoding"));
     for (file, reason) in [
         ("email,Email\n", "same name"),
-        ("email,password\n", "hashed_password"),
+        ("email,old_password\n", "hashed_password"),
         ("email,Confirmed (UTC)\n", "confirmed_at"),
         ("name\nAda\n", "no header row"),
         ("", "no header row"),

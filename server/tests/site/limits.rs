@@ -106,7 +106,7 @@ fn a_forwarded_address_counts_only_from_a_trusted_proxy() {
 }
 
 #[test]
-fn a_refused_client_adds_no_rows_and_every_row_is_within_the_ceiling() {
+fn a_refused_client_adds_no_rows() {
     let site = limited();
     let flood = |from: usize| {
         (from..from + 120).for_each(|index| {
@@ -118,10 +118,11 @@ fn a_refused_client_adds_no_rows_and_every_row_is_within_the_ceiling() {
         })
     };
     flood(0);
-    let rows = (site.count("rate_limits"), site.count("login_requests"));
+    site.mails();
+    assert_eq!(site.count("login_requests"), 100);
+    let before = site.dump();
     flood(1000);
-    assert_eq!((site.count("rate_limits"), site.count("login_requests")), rows);
-    assert_eq!(site.count("rate_limits WHERE slot NOT BETWEEN 0 AND 4194303"), 0);
+    assert!(site.dump() == before);
 }
 
 #[test]
@@ -143,9 +144,20 @@ fn one_known_browser_cannot_lock_out_another() {
     (0..10).for_each(|_| drop(thief.log_in_with(ADA, "wrong")));
     owner.log_in(ADA).toasts(WELCOME_BACK);
 
-    (0..7).for_each(|_| drop(site.browser().log_in(ADA)));
+    // Of these, the owner's browser and the latest four stay known.
+    let mut others = vec![site.browser(); 7];
+    for other in &mut others {
+        site.advance(Duration::from_secs(1));
+        other.log_in(ADA).toasts(WELCOME_BACK);
+    }
     owner.post("log-out-other-devices", &[]);
-    assert_eq!(site.count("known_browsers"), 5);
+    (0..10).for_each(|_| drop(site.browser().log_in_with(ADA, "wrong")));
+    let gets_in = |browser: &mut Browser| browser.log_in(ADA).toast() == WELCOME_BACK;
+    assert_eq!(
+        others.iter_mut().map(gets_in).collect::<Vec<_>>(),
+        [false, false, false, true, true, true, true]
+    );
+    assert_eq!((gets_in(&mut owner), gets_in(&mut thief)), (true, false));
 }
 
 #[test]

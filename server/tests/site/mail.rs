@@ -5,7 +5,7 @@ use std::net::TcpListener;
 use crate::support::*;
 
 /// A site whose relay hangs up on every connection.
-fn without_relay(site: Site) -> Site {
+pub fn without_relay(site: Site) -> Site {
     let relay = TcpListener::bind("127.0.0.1:0").unwrap();
     let url = format!("smtp://{}", relay.local_addr().unwrap());
     std::thread::spawn(move || relay.incoming().for_each(drop));

@@ -3,16 +3,21 @@
 //! The database is SQLite, or PostgreSQL if `TEST_POSTGRES_URL` names a cluster.
 
 mod bad_input;
+mod bounds;
+mod clean_start;
 mod codes;
 mod devices;
 mod docs;
 mod email_change;
+mod exports;
 mod guards;
 mod headers;
 mod import;
+mod keyboards;
 mod limits;
 mod links;
 mod logins;
+mod lost_work;
 mod machines;
 mod mail;
 mod migrations;
@@ -21,9 +26,12 @@ mod passkeys;
 mod passwords;
 mod personal_data;
 mod registration;
+mod releases;
 mod rules;
+mod sequence_numbers;
 mod settings;
 mod support;
 mod transactions;
 mod two_step;
+mod unconfirmed;
 mod undo;

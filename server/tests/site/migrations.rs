@@ -25,15 +25,31 @@ fn both_databases_have_the_same_migrations_and_columns() {
     assert_eq!(read("sqlite"), read("postgres"));
 }
 
+/// The account system's own, with the start of the SHA-256 of SQLite's and of PostgreSQL's.
+const OWN: &[(&str, [&str; 2])] = &[
+    ("0001_accounts.sql", ["5f8b1a44da68d83f", "3b6fb2c7126c3a9b"]),
+    ("0002_bounds.sql", ["60681e0a4b879bb0", "60681e0a4b879bb0"]),
+];
+
 /// A database refuses to open if a migration that it has run has changed since.
 #[test]
 fn released_migrations_are_unchanged() {
-    for (file, start_of_sha_256) in [
-        ("sqlite/0001_accounts.sql", "5f8b1a44da68d83f"),
-        ("postgres/0001_accounts.sql", "3b6fb2c7126c3a9b"),
-    ] {
-        let digest = Sha256::digest(std::fs::read(format!("../migrations/{file}")).unwrap());
-        let digest: String = digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!(digest, start_of_sha_256, "{file} was edited; add a new migration instead");
+    for (name, sums) in OWN {
+        for (database, sum) in ["sqlite", "postgres"].into_iter().zip(sums) {
+            let digest =
+                Sha256::digest(std::fs::read(format!("../migrations/{database}/{name}")).unwrap());
+            let digest: String = digest.iter().take(8).map(|byte| format!("{byte:02x}")).collect();
+            assert_eq!(digest, *sum, "{database}/{name} was edited; add a new migration instead");
+        }
+    }
+}
+
+#[test]
+fn numbers_below_a_hundred_are_the_account_systems_and_the_rest_the_applications() {
+    for file in std::fs::read_dir("../migrations/sqlite").unwrap() {
+        let name = file.unwrap().file_name().into_string().unwrap();
+        let number: u64 = name.split('_').next().unwrap().parse().unwrap();
+        let is_own = OWN.iter().any(|(own, _)| *own == name);
+        assert_eq!(number < 100, is_own, "{name}: number an application's migrations from 0100");
     }
 }

@@ -229,3 +229,37 @@ fn an_installation_moves_between_any_two_modes_with_its_data() {
         assert_eq!(stranded, i64::from(!had_password && to == NO_MAIL), "{from:?} to {to:?}");
     }
 }
+
+#[test]
+fn accounts_whose_address_was_never_proven_are_counted_and_told_when_links_are_the_only_way() {
+    let site = Site::with(NO_MAIL);
+    let mut ada = site.logged_in(ADA);
+    Passkey::add(&site, &mut site.logged_in(BOB), VERIFIED, 0);
+    let site = site.restart(LINK_ONLY);
+    site.browser().post("register", &[("email", "stranger@example.com")]);
+    let stranded = |site: &Site| site.run(site.accounts.count_stranded_users()).unwrap();
+    assert_eq!(stranded(&site), 1);
+    ada.url = site.url.clone();
+    ada.get(SETTINGS).says("never been confirmed");
+    site.logged_in(ADA).get(SETTINGS).omits("never been confirmed");
+    assert_eq!(stranded(&site), 0);
+}
+
+#[test]
+fn without_mail_no_page_leaves_a_visitor_with_no_way_in_or_points_to_one_that_is_off() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    let undo = site.change_email(&mut browser, BOB);
+    Passkey::add(&site, &mut browser, VERIFIED, 0);
+    let site = site.restart(NO_MAIL);
+    browser.url = site.url.clone();
+    let page = browser.get("/users/settings/security");
+    browser
+        .post("remove-passkey", &[("id", page.all_between("name=\"id\" value=\"", "\"")[0])])
+        .says("only way in");
+    let toast = browser.post("undo-email-change", &[("token", token_in(&undo))]).toast();
+    assert!(
+        toast.contains("ask whoever runs this site") && !toast.contains("Log in again"),
+        "{toast}"
+    );
+}

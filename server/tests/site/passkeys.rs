@@ -1,5 +1,3 @@
-//! The ceremonies themselves are in the browser tests, which have an authenticator.
-
 use crate::support::*;
 
 #[test]
@@ -28,4 +26,38 @@ fn a_site_at_an_ip_address_offers_no_passkeys() {
         ("SMTP_URL", "none"),
     ]);
     site.browser().post("begin-passkey-log-in", &[]).toasts("This site does not offer that.");
+}
+
+#[test]
+fn a_passkey_works_after_a_move_between_password_managers() {
+    let (site, synced) = (Site::start(), VERIFIED | BACKUP_ELIGIBLE | BACKED_UP);
+    let mut owner = site.logged_in(ADA);
+    for (before, after) in
+        [(VERIFIED, synced), (synced, VERIFIED), (synced, synced), (synced, synced ^ BACKED_UP)]
+    {
+        let mut passkey = Passkey::add(&site, &mut owner, before, 7);
+        // The new one keeps no count.
+        (passkey.flags, passkey.counter) = (after, 0);
+        (0..2).for_each(|_| drop(passkey.log_in(&site, &mut site.browser()).toasts(WELCOME_BACK)));
+    }
+}
+
+#[test]
+fn a_refused_passkey_is_told_what_to_do_and_not_that_it_was_removed() {
+    let site = Site::start();
+    let mut passkey = Passkey::add(&site, &mut site.logged_in(ADA), VERIFIED, 7);
+    for (flags, counter, advice) in [
+        (VERIFIED, 7, "may have been copied"),
+        (1, 8, "fingerprint, face or PIN"),
+        (VERIFIED | BACKED_UP, 8, "add a new one"),
+    ] {
+        (passkey.flags, passkey.counter) = (flags, counter);
+        passkey
+            .log_in(&site, &mut site.browser())
+            .says("was not accepted")
+            .says(advice)
+            .omits("removed");
+    }
+    passkey.flags = VERIFIED;
+    passkey.log_in(&site, &mut site.browser()).toasts(WELCOME_BACK);
 }

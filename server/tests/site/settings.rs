@@ -1,7 +1,7 @@
 use std::collections::HashMap;
 
 use accounts::rules::Mode;
-use server::settings::{NEEDED_TO_SERVE, Settings, catalogue, read_dot_env};
+use server::settings::{NEEDED_TO_SERVE, Settings, catalogue, near_misses, read_dot_env};
 
 use crate::support::*;
 
@@ -92,9 +92,9 @@ fn values_are_read_as_people_write_them() {
     let changes = [
         ("LOGIN_MODE", " Link_Only "),
         ("RATE_LIMITS", "OFF"),
-        ("LINK_LIFETIME", "1H 30M"),
+        ("LINK_LIFETIME", "１H ٣٠M"),
         ("SESSION_LIFETIME", "2 weeks"),
-        ("TRUSTED_PROXIES", "::1,10.0.0.0/8 127.0.0.1"),
+        ("TRUSTED_PROXIES", "[::1],10.0.0.0/8 127.0.0.1"),
     ];
     let settings = read(&PRODUCTION, &changes, false).unwrap();
     let config = &settings.accounts;
@@ -132,4 +132,109 @@ fn dot_env_is_read_however_it_was_saved() {
         read(b"A=1\nAPP_NAME=Caf\xe9".into()).unwrap_err().0[0].contains("line 2 is not UTF-8")
     );
     assert!(read(b"oops".into()).unwrap_err().0[0].contains("line 1 is not NAME=value"));
+}
+
+#[test]
+fn port_is_followed_only_in_production_and_when_no_address_is_given() {
+    let address = |changes: &[(&str, &str)], development| {
+        let base = if development { &PRODUCTION[1..] } else { &PRODUCTION };
+        read(base, changes, development).unwrap().site_addr.to_string()
+    };
+    assert_eq!(address(&[("PORT", "8080")], false), "0.0.0.0:8080");
+    assert_eq!(address(&[("PORT", "8080")], true), "127.0.0.1:3000");
+    assert_eq!(
+        address(&[("PORT", "tcp://a:1"), ("LEPTOS_SITE_ADDR", "127.0.0.1:9")], false),
+        "127.0.0.1:9"
+    );
+}
+
+#[test]
+fn a_name_that_is_nearly_a_setting_is_pointed_out() {
+    let prefixed = format!("{}_BASE_URL", server::NAME.to_uppercase());
+    for (name, meant) in [
+        ("DATABSE_URL", "DATABASE_URL"),
+        ("DATABASE_URI", "DATABASE_URL"),
+        ("database_url", "DATABASE_URL"),
+        ("DB_URL", "DATABASE_URL"),
+        ("SECRET_KEY_BASE", "SECRET_KEY"),
+        ("SMTP_URL_FLIE", "SMTP_URL_FILE"),
+        ("TRUSTED_PROXY", "TRUSTED_PROXIES"),
+        ("RATE_LIMIT", "RATE_LIMITS"),
+        (&prefixed, "BASE_URL"),
+    ] {
+        let warnings = near_misses([name]);
+        assert!(
+            warnings.len() == 1 && warnings[0].ends_with(&format!(" {meant}?")),
+            "{name}: {warnings:?}"
+        );
+    }
+    let settings: Vec<_> = catalogue().iter().map(|setting| setting.name).collect();
+    let others = [
+        "PATH",
+        "HOST",
+        "LOGNAME",
+        "MAIL",
+        "PGPORT",
+        "LEPTOS_SITE_ROOT",
+        "SECRET_KEY_FILE",
+        "PORT_80_TCP",
+    ];
+    assert_eq!(near_misses(settings.into_iter().chain(others)), [""; 0]);
+}
+
+fn postgres(url: &str) -> Result<Box<accounts::db::PostgresUrl>, String> {
+    match url.parse()? {
+        accounts::db::DatabaseUrl::Postgres(url) => Ok(url),
+        accounts::db::DatabaseUrl::Sqlite(_) => unreachable!(),
+    }
+}
+
+#[test]
+fn a_postgres_url_is_read_as_libpq_reads_it() {
+    for (url, place, port) in [
+        (
+            "postgres://me:p%40ss@db.example:6543/shop?sslmode=verify-full&connect_timeout=9",
+            "db.example",
+            6543,
+        ),
+        ("postgresql://me@[::1]:6543,other:5432/shop?target_session_attrs=read-write", "::1", 6543),
+        ("postgres:///shop?host=one,two&port=1,2&user=me&keepalives=1", "one", 1),
+        ("postgres://me@/shop?host=/run/postgresql&port=7", "/run/postgresql", 7),
+        ("postgres://me@%2Frun%2Fpostgresql:7/shop", "/run/postgresql", 7),
+    ] {
+        let url = postgres(url).unwrap();
+        let host = url.get_socket().map_or(url.get_host(), |path| path.to_str().unwrap());
+        assert_eq!(
+            (host, url.get_port(), url.get_username(), url.get_database()),
+            (place, port, "me", Some("shop"))
+        );
+    }
+    for (parameter, reason) in [
+        ("ssl_mode=verify-full", "\"ssl_mode\" is not known; expected sslmode"),
+        ("SSLMode=require", "SSLMode"),
+        ("sslmode=verify_full", "verify_full"),
+        ("schema=shop", "\"schema\""),
+        ("channel_binding=require", "use sslmode=verify-full"),
+        ("target_session_attrs=standby", "read-write"),
+        ("port=1,2", "one for each host"),
+    ] {
+        let fault = postgres(&format!("postgres://me@db.example/shop?{parameter}")).err().unwrap();
+        assert!(fault.contains(reason), "{parameter}: {fault}");
+    }
+}
+
+#[test]
+fn no_password_in_a_postgres_url_is_repeated_in_a_fault() {
+    use rand::prelude::*;
+    let (mut rng, mut refused) = (StdRng::seed_from_u64(12), 0);
+    for _ in 0..3000 {
+        let pieces = ["hunter", "hunter", "12", "?", "/", "#", "@", ":", ",", "%", "=", "[", "é"];
+        let password: String =
+            (0..rng.random_range(1..6)).map(|_| *pieces.choose(&mut rng).unwrap()).collect();
+        if let Err(fault) = postgres(&format!("postgres://me:{password}@db.example/shop")) {
+            refused += 1;
+            assert!(!fault.contains("hunter"), "{password}: {fault}");
+        }
+    }
+    assert!(refused > 500, "{refused}");
 }

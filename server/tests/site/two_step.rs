@@ -15,7 +15,7 @@ pub struct App {
 }
 
 impl App {
-    fn scan(browser: &mut Browser) -> Self {
+    pub fn scan(browser: &mut Browser) -> Self {
         let page = browser.fill(SECURITY, "set-up-authenticator", &[]);
         Self {
             key: page.all_between("class=\"secret\">", "<")[0].to_owned(),
@@ -36,7 +36,7 @@ impl App {
         totp_rs::Secret::try_from_base32(&self.key).unwrap()
     }
 
-    fn code(&self, site: &Site) -> String {
+    pub fn code(&self, site: &Site) -> String {
         totp_rs::Builder::new()
             .with_secret(self.secret())
             .build()
@@ -52,11 +52,11 @@ impl App {
     }
 }
 
-fn recovery_codes_on(page: &Page) -> Vec<String> {
+pub fn recovery_codes_on(page: &Page) -> Vec<String> {
     page.all_between("<li><code>", "<").into_iter().map(str::to_owned).collect()
 }
 
-fn enter(browser: &mut Browser, code: &str) -> Page {
+pub fn enter(browser: &mut Browser, code: &str) -> Page {
     browser.fill(TWO_STEP, "pass-second-step", &[("code", code)])
 }
 

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use leptos::either::Either;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
 
 use super::{Render, show};
-use crate::browser::{self, post};
+use crate::browser::{self, draft, load_page};
+use crate::components::afresh;
 use crate::paths;
 use crate::reply::{Next, Refusal, Reply};
 use crate::ui::{Cause, Reload, Ui};
@@ -40,14 +40,8 @@ pub(super) fn content(
         }
     });
 
-    // Changing sides makes Leptos build new elements, so nothing typed strays into another form.
-    let mut side = false;
-    let content = move || {
-        let view = data.get().map(|reply| untrack(|| show(&reply, &render)));
-        side = !side;
-        if side { Either::Left(view) } else { Either::Right(view) }
-    };
-    content.into_any()
+    // With new elements, nothing typed strays into another form.
+    afresh(move || data.get().map(|reply| untrack(|| show(&reply, &render))).into_any()).into_any()
 }
 
 fn reloader(
@@ -64,7 +58,7 @@ fn reloader(
         });
         let fields = js_sys::JSON::parse(&untrack(|| arguments())).unwrap_or_default();
         Box::pin(async move {
-            let reply = post(ui, endpoint, &fields, cause).await;
+            let reply = load_page(ui, endpoint, &fields, cause).await;
             if turn.is_none() || latest.try_get_value() != turn {
                 return;
             }
@@ -84,7 +78,10 @@ fn reloader(
                 reply => {
                     data.set(Some(reply));
                     if cause == Cause::Visitor {
-                        request_animation_frame(focus_heading);
+                        request_animation_frame(move || {
+                            focus_heading();
+                            draft::restore(ui);
+                        });
                     }
                 }
             }

@@ -4,14 +4,15 @@ use crate::prelude::*;
 pub struct Credentials {
     email: String,
     has_password: bool,
+    is_confirmed: bool,
 }
 
 #[component]
 pub fn Account() -> impl IntoView {
     let mode = Ui::get().mode();
-    let page = move |Credentials { email, has_password }: Credentials| {
+    let page = move |Credentials { email, has_password, is_confirmed }: Credentials| {
         view! {
-            <ChangeAddress email=email.clone() />
+            <ChangeAddress email=email.clone() is_confirmed />
             {mode.has_passwords().then(|| view! { <ChoosePassword email has_password /> })}
         }
     };
@@ -23,7 +24,7 @@ pub fn Account() -> impl IntoView {
 }
 
 #[component]
-fn ChangeAddress(email: String) -> impl IntoView {
+fn ChangeAddress(email: String, is_confirmed: bool) -> impl IntoView {
     let mode = Ui::get().mode();
     let intro = if mode.has_mail() {
         "Nothing changes until you open the link we send to the new address."
@@ -33,6 +34,9 @@ fn ChangeAddress(email: String) -> impl IntoView {
     let tone = if mode.has_passwords() { Tone::Secondary } else { Tone::Primary };
     view! {
         <Section heading="Your address" intro>
+            {(mode.has_mail() && !is_confirmed).then(|| view! {
+                <p class="callout">"This address has never been confirmed. Check that it is right, or our mail won't reach you."</p>
+            })}
             <Form action=ChangeEmail::PATH>
                 <Field name="email" label="Email" input=Input::Email value=email />
                 <Submit label="Change email" busy="Changing…" tone />
@@ -69,7 +73,8 @@ fn ChoosePassword(email: String, has_password: bool) -> impl IntoView {
 async fn load_settings() -> Result<Credentials, Refusal> {
     let visit = Visit::current();
     let user = &visit.recently_authenticated()?.user;
-    Ok(Credentials { email: user.email.clone(), has_password: user.has_password() })
+    let (has_password, is_confirmed) = (user.has_password(), user.confirmed_at.is_some());
+    Ok(Credentials { email: user.email.clone(), has_password, is_confirmed })
 }
 
 #[server(endpoint = "change-email")]

@@ -1,3 +1,4 @@
+use super::recovery_codes::RecoveryCodes;
 use crate::prelude::*;
 
 const HEADING: &str = "Authenticator app";
@@ -5,8 +6,18 @@ const HEADING: &str = "Authenticator app";
 #[derive(Serialize, Deserialize)]
 pub enum Authenticator {
     Off,
-    SettingUp { key: String, qr_code: String },
-    On { since: Moment, codes_left: String, new_codes: Vec<String> },
+    /// Off, after a set-up that this log-in cannot finish.
+    Abandoned,
+    SettingUp {
+        key: String,
+        qr_code: String,
+    },
+    On {
+        since: Moment,
+        codes_left: String,
+        new_codes: Vec<String>,
+        has_unseen_codes: bool,
+    },
 }
 
 impl Authenticator {
@@ -24,14 +35,25 @@ impl Authenticator {
             .recovery_codes
             .take()
             .filter(|(login, _)| *login == scope.login.id);
-        Ok(match visit.accounts.authenticator(scope).await? {
+        let (accounts, user) = (&visit.accounts, &scope.user);
+        Ok(match accounts.authenticator(scope).await? {
+            AuthenticatorState::Off if accounts.has_abandoned_set_up(scope).await? => {
+                Self::Abandoned
+            }
             AuthenticatorState::Off => Self::Off,
             AuthenticatorState::SettingUp { key, qr_code } => Self::SettingUp { key, qr_code },
-            AuthenticatorState::On { since } => Self::On {
-                since: since.into(),
-                codes_left: visit.accounts.recovery_codes_left(&scope.user).await?.to_string(),
-                new_codes: new_codes.map(|(_, codes)| codes).unwrap_or_default(),
-            },
+            AuthenticatorState::On { since } => {
+                let mut new_codes = new_codes.map(|(_, codes)| codes).unwrap_or_default();
+                if !accounts.show_recovery_codes(user, &new_codes).await? {
+                    new_codes.clear();
+                }
+                Self::On {
+                    since: since.into(),
+                    codes_left: accounts.recovery_codes_left(user).await?.to_string(),
+                    new_codes,
+                    has_unseen_codes: accounts.has_unseen_recovery_codes(user).await?,
+                }
+            }
         })
     }
 }
@@ -39,17 +61,21 @@ impl Authenticator {
 #[component]
 pub fn AuthenticatorSection(authenticator: Authenticator) -> AnyView {
     match authenticator {
-        Authenticator::Off => off().into_any(),
+        Authenticator::Off => off(false).into_any(),
+        Authenticator::Abandoned => off(true).into_any(),
         Authenticator::SettingUp { key, qr_code } => setting_up(key, qr_code).into_any(),
-        Authenticator::On { since, codes_left, new_codes } => {
-            on(since, codes_left, new_codes).into_any()
+        Authenticator::On { since, codes_left, new_codes, has_unseen_codes } => {
+            on(since, codes_left, new_codes, has_unseen_codes).into_any()
         }
     }
 }
 
-fn off() -> impl IntoView {
+fn off(was_abandoned: bool) -> impl IntoView {
     view! {
         <Section heading=HEADING intro="Ask for six digits from an app on your phone as a second step when you log in.">
+            {was_abandoned.then(|| view! {
+                <p class="callout">"An earlier set-up was not finished, and its key won't work here. Remove that entry from your app, then set it up and scan again."</p>
+            })}
             <Form action=SetUpAuthenticator::PATH>
                 <Submit label="Set up authenticator app" />
             </Form>
@@ -64,7 +90,7 @@ fn setting_up(key: String, qr_code: String) -> impl IntoView {
                 <img src=qr_code alt="QR image to scan with your authenticator app" width="200" height="200" />
                 <div>
                     <p class="detail">"Can't scan it? Type in this key:"</p>
-                    <code class="secret">{key}</code>
+                    <div translate="no"><code class="secret">{key}</code></div>
                 </div>
             </div>
             <Form action=TurnOnAuthenticator::PATH>
@@ -80,20 +106,19 @@ fn setting_up(key: String, qr_code: String) -> impl IntoView {
     }
 }
 
-fn on(since: Moment, codes_left: String, new_codes: Vec<String>) -> impl IntoView {
-    let new_codes = (!new_codes.is_empty()).then(|| {
-        view! {
-            <div class="callout">
-                <h3>"Your recovery codes"</h3>
-                <p>"Save these somewhere safe: they won't be shown again. Each gets you in once without the app."</p>
-                <ul class="codes">{new_codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}</ul>
-            </div>
-        }
-    });
+fn on(
+    since: Moment,
+    codes_left: String,
+    codes: Vec<String>,
+    has_unseen_codes: bool,
+) -> impl IntoView {
     view! {
         <Section heading=HEADING intro="Logging in asks for a second step, except with a passkey.">
             <p class="status"><span class="badge">"On"</span> " since " <When at=since /> ". Recovery codes left: " {codes_left} "."</p>
-            {new_codes}
+            {(!codes.is_empty()).then(|| view! { <RecoveryCodes codes /> })}
+            {has_unseen_codes.then(|| view! {
+                <p class="callout">"Your latest recovery codes were never shown. Make new ones, and save them."</p>
+            })}
             <div class="actions">
                 <Form action=ReplaceRecoveryCodes::PATH>
                     <Submit label="Make new recovery codes" />
@@ -124,7 +149,13 @@ async fn cancel_authenticator() -> Result<Next, Refusal> {
 async fn turn_on_authenticator(code: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
-    let codes = visit.accounts.turn_on_authenticator(scope, &code, &visit.client).await?;
+    let codes = match visit.accounts.turn_on_authenticator(scope, &code, &visit.client).await {
+        // The page still shows a key that is of no more use.
+        Err(accounts::Error::Refused(reason)) => {
+            return Err(Refusal::Redirect(Next::to(paths::SECURITY).warning(reason)));
+        }
+        codes => codes?,
+    };
     visit.outcome().session.recovery_codes = Some((scope.login.id, codes));
     Ok(Next::to(paths::SECURITY).saying("Authenticator app turned on."))
 }

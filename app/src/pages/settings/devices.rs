@@ -25,15 +25,18 @@ pub struct Overview {
     devices: Vec<Device>,
     activity: Vec<Activity>,
     kept_for: String,
+    /// Tells a second press of this page's button from a press by a copy of its cookies.
+    press: String,
 }
 
 #[component]
 pub fn Devices() -> impl IntoView {
-    let page = |Overview { devices, activity, kept_for }: Overview| {
+    let page = |Overview { devices, activity, kept_for, press }: Overview| {
         view! {
             <Section heading="Where you are logged in" intro="Log out any device that you don't recognise.">
                 <ul class="list">{devices.into_iter().map(device).collect_view()}</ul>
                 <Form action=LogOutOtherDevices::PATH>
+                    <input type="hidden" name="press" value=press />
                     <Submit label="Log out all other devices" busy="Logging out…" tone=Tone::Primary />
                 </Form>
             </Section>
@@ -87,7 +90,8 @@ async fn load_devices() -> Result<Overview, Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
     let devices = visit.accounts.devices(scope).await?.into_iter().map(|device| Device {
-        id: (device.id != scope.login.id).then(|| device.id.to_string()),
+        id: (device.id != scope.login.id)
+            .then(|| visit.accounts.visible_id(scope, "users_tokens", device.id).to_string()),
         name: describe_user_agent(&device.user_agent),
         ip: device.ip,
         first_used: device.inserted_at.into(),
@@ -105,21 +109,37 @@ async fn load_devices() -> Result<Overview, Refusal> {
             at: activity.inserted_at.into(),
         });
     let kept_for = accounts::clock::duration_in_words(accounts::activity::ACTIVITY_LIFETIME);
-    Ok(Overview { devices: devices.collect(), activity: activity.collect(), kept_for })
+    let press = accounts::Token::random().reveal();
+    Ok(Overview { devices: devices.collect(), activity: activity.collect(), kept_for, press })
 }
 
 #[server(endpoint = "log-out-device")]
 async fn log_out_device(id: i64) -> Result<Next, Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
+    let ids = visit.accounts.devices(scope).await?.into_iter().map(|device| device.id);
+    let id = visit.accounts.id_behind(scope, "users_tokens", id, ids);
     visit.accounts.log_out_device(scope, id, &visit.client).await?;
     Ok(Next::to(paths::DEVICES).saying("That device is logged out."))
 }
 
 #[server(endpoint = "log-out-other-devices")]
-async fn log_out_other_devices() -> Result<Next, Refusal> {
+async fn log_out_other_devices(#[server(default)] press: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
-    let scope = visit.recently_authenticated()?;
-    visit.accounts.log_out_other_devices(scope, &visit.client).await?;
+    let (accounts, client, press) =
+        (&visit.accounts, &visit.client, accounts::Token::parse(&press));
+    let first = match visit.recently_authenticated() {
+        Ok(scope) => accounts
+            .log_out_all_but_this_browser(scope, press.as_ref(), client)
+            .await
+            .map_err(Refusal::from),
+        Err(refusal) => Err(refusal),
+    };
+    visit.replace_cookies(match (first, press) {
+        (Err(refusal @ Refusal::Unauthenticated(_)), Some(press)) => {
+            accounts.repeat_log_out_of_others(&press, client).await?.ok_or(refusal)?
+        }
+        (first, _) => first?,
+    });
     Ok(Next::to(paths::DEVICES).saying("All other devices are logged out."))
 }

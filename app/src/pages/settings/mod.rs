@@ -5,6 +5,7 @@ mod authenticator;
 mod data;
 mod devices;
 mod passkeys;
+mod recovery_codes;
 mod security;
 
 pub use account::Account;

@@ -1,5 +1,3 @@
-use leptos::either::Either;
-
 use crate::browser::{call, webauthn};
 use crate::components::passkey::{Challenge, PasskeyButton, can_use_passkeys};
 use crate::prelude::*;
@@ -13,14 +11,20 @@ pub struct Passkey {
 }
 
 #[cfg(feature = "ssr")]
-impl From<accounts::passkeys::Passkey> for Passkey {
-    fn from(passkey: accounts::passkeys::Passkey) -> Self {
-        Self {
-            id: passkey.id.to_string(),
+impl Passkey {
+    pub async fn all_of(visit: &Visit, scope: &accounts::Scope) -> Reply<Vec<Self>> {
+        let shown = |passkey: accounts::passkeys::Passkey| Self {
+            id: visit.accounts.visible_id(scope, "passkeys", passkey.id).to_string(),
             name: passkey.name,
             added: passkey.inserted_at.into(),
             last_used: passkey.last_used_at.map(Moment::from),
-        }
+        };
+        Ok(visit.accounts.passkeys(&scope.user).await?.into_iter().map(shown).collect())
+    }
+
+    async fn id_behind(visit: &Visit, scope: &accounts::Scope, visible: i64) -> Reply<i64> {
+        let ids = visit.accounts.passkeys(&scope.user).await?.into_iter().map(|passkey| passkey.id);
+        Ok(visit.accounts.id_behind(scope, "passkeys", visible, ids))
     }
 }
 
@@ -29,17 +33,16 @@ pub fn PasskeysSection(passkeys: Vec<Passkey>, tone: Tone) -> impl IntoView {
     let ui = Ui::get();
     let button = move || {
         if can_use_passkeys(ui) {
-            Either::Left(
-                view! { <PasskeyButton label="Add a passkey" tone ceremony=move || ui.act(add(ui)) /> },
-            )
+            view! { <PasskeyButton label="Add a passkey" tone ceremony=move || ui.act(add(ui)) /> }
+                .into_any()
         } else {
-            Either::Right(view! { <p class="detail">{why_not(ui)}</p> })
+            view! { <p class="detail">{why_not(ui)}</p> }.into_any()
         }
     };
     view! {
         <Section heading="Passkeys" intro="Log in with your fingerprint, face or screen lock. A passkey needs no second step.">
             {(!passkeys.is_empty()).then(|| view! { <ul class="list">{passkeys.into_iter().map(passkey).collect_view()}</ul> })}
-            {button}
+            {afresh(button)}
         </Section>
     }
 }
@@ -106,6 +109,7 @@ async fn add_passkey(state: String, answer: String) -> Result<Next, Refusal> {
 async fn rename_passkey(id: i64, name: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
+    let id = Passkey::id_behind(&visit, scope, id).await?;
     visit.accounts.rename_passkey(scope, id, &name).await?;
     Ok(Next::to(paths::SECURITY).saying("Passkey renamed."))
 }
@@ -114,6 +118,7 @@ async fn rename_passkey(id: i64, name: String) -> Result<Next, Refusal> {
 async fn remove_passkey(id: i64) -> Result<Next, Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
+    let id = Passkey::id_behind(&visit, scope, id).await?;
     visit.accounts.remove_passkey(scope, id, &visit.client).await?;
     Ok(Next::to(paths::SECURITY).saying("Passkey removed."))
 }

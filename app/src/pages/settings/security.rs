@@ -23,7 +23,5 @@ pub fn Security() -> impl IntoView {
 async fn load_security() -> Result<(Vec<Passkey>, Authenticator), Refusal> {
     let visit = Visit::current();
     let scope = visit.recently_authenticated()?;
-    let passkeys =
-        visit.accounts.passkeys(&scope.user).await?.into_iter().map(Passkey::from).collect();
-    Ok((passkeys, Authenticator::of(&visit, scope).await?))
+    Ok((Passkey::all_of(&visit, scope).await?, Authenticator::of(&visit, scope).await?))
 }

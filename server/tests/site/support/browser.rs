@@ -96,6 +96,14 @@ impl Browser {
         self.land(page)
     }
 
+    /// Calls a server function as a program would.
+    pub fn json(&mut self, endpoint: &str, fields: &[(&str, &str)]) -> serde_json::Value {
+        self.headers.push(("accept", "application/json".to_owned()));
+        let page = self.submit(endpoint, fields);
+        self.headers.pop();
+        serde_json::from_str(&page.body).unwrap()
+    }
+
     /// Opens `path`, and submits one of its forms.
     pub fn fill(&mut self, path: &str, endpoint: &str, fields: &[(&str, &str)]) -> Page {
         let page = self.get(path);

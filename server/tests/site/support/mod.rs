@@ -1,4 +1,5 @@
 mod browser;
+mod passkey;
 mod site;
 
 pub use std::time::Duration;
@@ -8,6 +9,7 @@ pub use accounts::db::Read as _;
 pub use accounts::sql;
 use accounts::{Client, Token};
 pub use browser::{Browser, Page};
+pub use passkey::{BACKED_UP, BACKUP_ELIGIBLE, Passkey, VERIFIED};
 pub use site::{Site, address, code_in, link_in, token_in};
 
 pub const ADA: &str = "ada@example.com";
@@ -61,4 +63,9 @@ pub fn new_client() -> Client {
         ip: [127, 0, 0, 1].into(),
         user_agent: String::new(),
     }
+}
+
+/// The path of every page, with `{name}` for a parameter.
+pub fn leptos_routes() -> Vec<String> {
+    leptos_axum::generate_route_list(app::App).iter().map(|route| route.path().to_owned()).collect()
 }

@@ -1,12 +1,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use accounts::db::{ColumnKind, Db, Query, Read};
+use accounts::db::{ColumnKind, Query, Read};
 use accounts::mail::Mail;
 use accounts::personal_data::TextRow;
-use accounts::{Accounts, Clock, EmailAddress, User};
+use accounts::{Accounts, Clock, EmailAddress, Time, User};
 use server::running::Running;
 use server::settings::{NEEDED_TO_SERVE, Settings};
+use sqlx::Connection;
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 
@@ -52,12 +53,16 @@ fn new_database(folder: &TempDir) -> String {
         return format!("sqlite://{}/site.db", folder.path().display());
     };
     let schema = format!("test_{:x}", rand::random::<u64>());
-    runtime().block_on(async {
-        let db = Db::open(&cluster.parse().unwrap()).await.unwrap();
-        db.execute(Query::assembled(format!("CREATE SCHEMA {schema}"), &[])).await.unwrap();
-        db.close().await;
-    });
+    run_on_postgres(&cluster, format!("CREATE SCHEMA {schema}"));
     format!("{cluster}?options=-c%20search_path%3D{schema}")
+}
+
+fn run_on_postgres(url: &str, statements: String) {
+    runtime().block_on(async {
+        let mut connection = sqlx::PgConnection::connect(url).await.unwrap();
+        sqlx::raw_sql(sqlx::AssertSqlSafe(statements)).execute(&mut connection).await.unwrap();
+        connection.close().await.unwrap();
+    });
 }
 
 impl Site {
@@ -68,6 +73,21 @@ impl Site {
     pub fn with(settings: &[(&str, &str)]) -> Self {
         let folder = TempDir::new().unwrap();
         Self::on(new_database(&folder), Arc::new(folder), Clock::default(), settings)
+    }
+
+    /// On a copy of the SQLite file `{stem}.db`, or of the PostgreSQL dump `{stem}.sql`.
+    pub fn from_copy(stem: &str, now: Time, settings: &[(&str, &str)]) -> Self {
+        let folder = TempDir::new().unwrap();
+        let database = new_database(&folder);
+        match database.strip_prefix("sqlite://") {
+            Some(path) => {
+                std::fs::write(path, std::fs::read(format!("{stem}.db")).unwrap()).unwrap()
+            }
+            None => {
+                run_on_postgres(&database, std::fs::read_to_string(format!("{stem}.sql")).unwrap())
+            }
+        }
+        Self::on(database, Arc::new(folder), Clock::starting_at(now), settings)
     }
 
     /// Several servers that start at the same moment on one new database.

@@ -1,0 +1,18 @@
+//! PostgreSQL, which may fail over to another host and may be behind a pooler.
+
+mod migrate;
+mod pool;
+mod servers;
+mod url;
+
+pub(super) use pool::{Lease, Pool};
+pub use url::PostgresUrl;
+
+use crate::Result;
+
+/// Also says whether any migration was applied.
+pub(super) async fn open(url: &PostgresUrl) -> Result<(Pool, bool)> {
+    let servers = servers::Servers::new(url);
+    let has_migrated = migrate::run(servers.connect().await?).await?;
+    Ok((Pool::new(servers), has_migrated))
+}

@@ -1,0 +1,64 @@
+//! One try at one mail: written at the last moment, sent, and withdrawn if it did not go.
+
+use std::time::{Duration, Instant};
+
+use super::smtp::{Blame, Failure};
+use super::{Letter, Mailer, Queued, Relay};
+use crate::token::{self, Digest};
+use crate::{Accounts, Error, Result};
+
+/// A mail is written while the ones before it are being sent. If it then waits longer than this, it
+/// is written again, as it may have been cancelled and its link has been ageing.
+const FRESH_FOR: Duration = Duration::from_millis(500);
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::new(Blame::Attempt, error.to_string())
+    }
+}
+
+impl Accounts {
+    pub(super) async fn attempt(&self, mailer: &Mailer, queued: &Queued) -> Result<(), Failure> {
+        let is_sent = match mailer {
+            Mailer::Smtp(relay) => self.send_by(relay, queued).await?,
+            Mailer::Mailbox(mailbox) => {
+                let Some(letter) = self.write_mail(queued).await? else { return Ok(()) };
+                mailbox.receive(queued.id, letter.lay_out(&self.config, self.now())?);
+                true
+            }
+        };
+        metrics::counter!("mail_total", "outcome" => "sent").increment(is_sent.into());
+        Ok(())
+    }
+
+    /// Returns whether there was anything to send.
+    async fn send_by(&self, relay: &Relay, queued: &Queued) -> Result<bool, Failure> {
+        relay.resting().map_or(Ok(()), Err)?;
+        let Some(mut letter): Option<Letter> = self.write_mail(queued).await? else {
+            return Ok(false);
+        };
+        let (written, turn) = (Instant::now(), relay.turn().await);
+        if written.elapsed() > FRESH_FOR {
+            self.withdraw(&letter.tokens).await?;
+            let Some(fresh) = self.write_mail(queued).await? else { return Ok(false) };
+            letter = fresh;
+        }
+        let tokens = std::mem::take(&mut letter.tokens);
+        let outcome = turn.send(letter.lay_out(&self.config, self.now())?).await;
+        // The relay has seen the link, and the next attempt brings another.
+        if outcome.as_ref().is_err_and(|failure| !failure.may_have_gone) {
+            self.withdraw(&tokens).await?;
+        }
+        outcome.map(|()| true)
+    }
+
+    async fn withdraw(&self, tokens: &[Digest]) -> Result<()> {
+        // One at a time: holding two could deadlock with a revocation.
+        for digest in tokens {
+            let mut tx = self.db.begin().await?;
+            token::spend(&mut tx, digest).await?;
+            tx.commit().await?;
+        }
+        Ok(())
+    }
+}
