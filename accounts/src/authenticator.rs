@@ -8,7 +8,7 @@ use totp_rs::{Builder, Totp};
 
 use crate::activity::Event;
 use crate::db::{Read, Tx};
-use crate::log_in::DOUBLE_CLICK_WINDOW;
+use crate::new_cookies::REPEAT_WINDOW;
 use crate::revoke::Revoke;
 use crate::token::{Digest, normalise_code};
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
@@ -141,13 +141,20 @@ impl Accounts {
         let (mut tx, user) = self.begin_as(scope).await?;
         let row = find(&mut tx, user.id).await?;
         let is_ours = row.as_ref().is_some_and(|row| row.login_id == scope.login.id);
-        if let Some(Authenticator { activated_at: Some(since), codes_unseen, .. }) = row {
+        if let Some(row @ Authenticator { activated_at: Some(since), .. }) = &row {
             // The first answer was lost or thrown away, and its codes with it, so there are others.
-            if !codes_unseen && !(is_ours && since > self.now() - DOUBLE_CLICK_WINDOW) {
+            // If it was the page after it that was lost, the server takes the codes to have been seen.
+            let is_right_at = |time: Time| {
+                self.open_secret(row).and_then(|key| matching_step(key, code, time)).is_some()
+            };
+            let is_repeat = is_ours
+                && *since > self.now() - REPEAT_WINDOW
+                && (is_right_at(*since) || is_right_at(self.now()));
+            if !row.codes_unseen && !is_repeat {
                 return Err(already_on());
             }
             let codes = self.issue_recovery_codes(&mut tx, &user).await?;
-            if !is_ours {
+            if !is_ours || !row.codes_unseen {
                 self.record(&mut tx, &user, Event::RecoveryCodesReplaced, None, Some(client))
                     .await?;
             }

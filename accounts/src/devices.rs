@@ -1,16 +1,10 @@
 //! A visitor's log-ins, and ending them from afar.
 
-use std::time::Duration;
-
 use crate::activity::Event;
-use crate::clock::MINUTE;
 use crate::db::{Read, Tx};
 use crate::log_in::LoginCookie;
 use crate::revoke::{self, Revoke};
-use crate::{Accounts, Client, Error, Result, Scope, Time, Token, User, sql};
-
-/// Long enough to press again after an answer that never came.
-const REPEAT_WINDOW: Duration = MINUTE.saturating_mul(2);
+use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Device {
@@ -57,23 +51,22 @@ impl Accounts {
     pub async fn log_out_all_but_this_browser(
         &self,
         scope: &Scope,
-        press: Option<&Token>,
+        press: &str,
         client: &Client,
     ) -> Result<LoginCookie> {
-        let secret = press.cloned().unwrap_or_else(Token::random).reveal();
         let (mut tx, user) = self.begin_as(scope).await?;
         let cookie =
-            self.replace_cookies(&mut tx, scope, self.press(&secret, client), client).await?;
+            self.replace_cookies(&mut tx, scope, self.press(press, None, client), client).await?;
         self.end_other_logins(tx, &user, scope, client).await.map(|()| cookie)
     }
 
     /// Answers that second press, which still carries the cookies that the first replaced.
     pub async fn repeat_log_out_of_others(
         &self,
-        press: &Token,
+        press: &str,
         client: &Client,
     ) -> Result<Option<LoginCookie>> {
-        self.repeat_press(self.press(&press.reveal(), client), REPEAT_WINDOW).await
+        self.repeat_press(self.press(press, None, client)).await
     }
 
     /// For a caller that cannot set cookies. A copy of this log-in's own stays logged in, which

@@ -32,7 +32,10 @@ impl Accounts {
         client: &Client,
     ) -> Result<EmailChange> {
         let email = self.address(email).await?;
-        if email.key() == scope.user.email_key {
+        // Someone else may have chosen its capitals, so it can always move to its plainest spelling.
+        let is_plainer =
+            email.as_str() != scope.user.email && !email.as_str().contains(char::is_uppercase);
+        if email.key() == scope.user.email_key && !is_plainer {
             return Err(Error::field("email", "Email did not change."));
         }
         self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;

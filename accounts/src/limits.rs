@@ -34,6 +34,7 @@ impl Limit {
     pub const NOTICES_OF_ONE_KIND: Self = Self::new("notices", 5, 10);
     pub const LOGINS_PER_ACCOUNT_AND_CLIENT: Self = Self::new("logins", 200, 10);
     pub const SESSIONS_PER_ACCOUNT: Self = Self::new("account-sessions", 500, 10);
+    pub const CLEAN_STARTS_PER_ACCOUNT_AND_CLIENT: Self = Self::new("clean-starts", 5, 10);
     pub const WARNINGS_PER_ACCOUNT: Self = Self::new("warnings", 1, 24 * 60);
     pub const MAIL_PER_CLIENT: Self = Self::new("client-mail", 100, 10);
     pub const GUESSES_PER_CLIENT: Self = Self::new("client-guesses", 100, 10);

@@ -286,13 +286,15 @@ impl Accounts {
         })))
     }
 
-    /// Ends whatever log-in `client` holds or has begun. Only a log-in's own token ends it.
+    /// Ends whatever log-in `client` holds or has begun. Cookies whose log-in has ended may be a
+    /// copy, and end nothing.
     pub async fn log_out(&self, client: &Client) -> Result<()> {
         self.db
             .execute(sql!(
                 "DELETE FROM users_tokens
-                 WHERE (browser = $1 AND context = 'two-step') OR (token = $2 AND context = 'session')",
-                client.browser.digest(), client.login.as_ref().map(Token::digest),
+                 WHERE (token = $2 AND context = 'session') OR (browser = $1 AND context = 'two-step'
+                     AND ($3 OR EXISTS (SELECT 1 FROM users_tokens WHERE token = $2)))",
+                client.browser.digest(), client.login.as_ref().map(Token::digest), client.login.is_none(),
             ))
             .await?;
         Ok(())

@@ -22,7 +22,7 @@ use crate::client::describe_user_agent;
 use crate::clock::MINUTE;
 use crate::db::{Read, Tx};
 use crate::log_in::{Entry, Method, Proof};
-use crate::rules::{is_invisible, unfit_for_a_name};
+use crate::rules::{Mode, is_invisible, unfit_for_a_name};
 use crate::token::Digest;
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql, user};
 
@@ -242,9 +242,15 @@ impl Accounts {
             ))
             .await?;
         let (name,): (String,) = removed.ok_or_else(not_found)?;
-        let has_other_way = self.config.mode.has_mail() || user.has_password();
-        if !has_other_way && passkeys_of(&mut tx, &user).await?.is_empty() {
-            return Err(Error::refused("That passkey is your only way in. Save a password first."));
+        let lacks = match self.config.mode {
+            Mode::PasswordWithoutMail if !user.has_password() => Some("Save a password first."),
+            Mode::LinkOnly if user.confirmed_at.is_none() => Some("Log in by link once first."),
+            _ => None,
+        };
+        if let Some(remedy) = lacks
+            && passkeys_of(&mut tx, &user).await?.is_empty()
+        {
+            return Err(Error::Refused(format!("That passkey is your only way in. {remedy}")));
         }
         self.record(&mut tx, &user, Event::PasskeyRemoved, Some(&name), Some(client)).await?;
         tx.commit().await

@@ -111,8 +111,8 @@ pub(crate) async fn erase(tx: &mut Tx, user: &User) -> Result<()> {
     Ok(())
 }
 
-/// The table whose ids `column` holds: its own for `id`, and `notes` for `note_id`. Where the name
-/// does not say, the column stands for itself.
+/// The table whose ids `column` holds: its own for `id`, and `notes` for `note_id`. Two columns name
+/// no table, and stand for themselves.
 fn table_counted_by(column: &Column, schema: &[Column]) -> Option<String> {
     if column.kind != ColumnKind::Number {
         return None;
@@ -123,7 +123,9 @@ fn table_counted_by(column: &Column, schema: &[Column]) -> Option<String> {
     let names =
         [format!("{thing}s"), format!("{thing}es"), format!("{}ies", thing.trim_end_matches('y'))];
     let table = names.into_iter().find(|name| schema.iter().any(|other| other.table == *name));
-    Some(table.unwrap_or_else(|| format!("{}.{}", column.table, column.name)))
+    table.or_else(|| {
+        ["subject", "login"].contains(&thing).then(|| format!("{}.{}", column.table, column.name))
+    })
 }
 
 fn json(column: &Column, text: String) -> Value {

@@ -1,8 +1,8 @@
-use crate::db::{Read, Tx};
+use crate::db::{Query, Read, Tx};
 use crate::limits::Limit;
 use crate::log_in::{Entry, Method, Proof};
 use crate::rules::plain_email;
-use crate::user::HashedPassword;
+use crate::user::{HAS_NO_CLAIM, HashedPassword};
 use crate::{Accounts, Client, EmailAddress, Error, Result, User, ids, sql, user};
 
 pub(crate) fn taken() -> Error {
@@ -91,17 +91,24 @@ impl Accounts {
         if password.is_some() {
             user::remove_unclaimed(tx, email.key()).await?;
         }
-        // An earlier registration that nobody confirmed becomes this one.
-        tx.optional(sql!(
-            "INSERT INTO users AS u (id, email, email_key, hashed_password, established, inserted_at, updated_at)
+        let now = self.now();
+        // An earlier registration that nobody confirmed becomes this one. An upsert would also lock
+        // a confirmed account's row, and so could deadlock with its change of address.
+        let statement = format!(
+            "UPDATE users SET email = $1, inserted_at = $3, updated_at = $3
+             WHERE email_key = $2 AND {HAS_NO_CLAIM} RETURNING *"
+        );
+        let earlier = tx
+            .optional(Query::assembled(statement, &[&email.as_str(), &email.key(), &now]))
+            .await?;
+        let new = tx.optional(sql!(
+            "INSERT INTO users (id, email, email_key, hashed_password, established, inserted_at, updated_at)
              SELECT $6, $1, $2, $3, $4, $5, $5
              WHERE NOT EXISTS (SELECT 1 FROM email_changes WHERE old_email_key = $2 AND expires_at > $5)
-             ON CONFLICT (email_key) DO UPDATE SET email = $1, inserted_at = $5, updated_at = $5
-                 WHERE u.confirmed_at IS NULL AND NOT u.established AND u.disabled_at IS NULL
-             RETURNING *",
-            email.as_str(), email.key(), password.cloned(), password.is_some(), self.now(),
-            ids::new_user_id(),
+             ON CONFLICT (email_key) DO NOTHING RETURNING *",
+            email.as_str(), email.key(), password.cloned(), password.is_some(), now, ids::new_user_id(),
         ))
-        .await
+        .await?;
+        Ok(earlier.or(new))
     }
 }

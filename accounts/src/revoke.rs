@@ -171,9 +171,9 @@ impl Accounts {
         ))
         .await?;
         if logins {
-            // A copy of this log-in may have seen the key.
+            // A copy of this log-in may have seen the key, so the set-up is now nobody's.
             tx.execute(sql!(
-                "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
+                "UPDATE authenticators SET login_id = 0 WHERE user_id = $1 AND activated_at IS NULL",
                 user.id
             ))
             .await?;
@@ -181,16 +181,22 @@ impl Accounts {
             known_browsers_beyond(tx, user, BROWSERS_KEPT).await?;
         }
         if matches!(revoke, Revoke::Everything) {
-            let limits = [
-                Limit::LOGIN_MAIL_PER_ADDRESS,
-                Limit::EMAIL_CHANGES_PER_ACCOUNT,
-                Limit::NEW_PASSWORDS_PER_ACCOUNT,
-                Limit::SESSIONS_PER_ACCOUNT,
-            ];
-            self.lift(tx, &limits, &[user.email_key.clone(), user.id.to_string()]).await?;
+            self.lift(tx, &[Limit::LOGIN_MAIL_PER_ADDRESS], std::slice::from_ref(&user.email_key))
+                .await?;
+            self.allow_changes_again(tx, user).await?;
             self.allow_notices_again(tx, user).await?;
         }
         Ok(())
+    }
+
+    /// Lifts the limits that a thief can use up from within the account.
+    pub(crate) async fn allow_changes_again(&self, tx: &mut Tx, user: &User) -> Result<()> {
+        let limits = [
+            Limit::EMAIL_CHANGES_PER_ACCOUNT,
+            Limit::NEW_PASSWORDS_PER_ACCOUNT,
+            Limit::SESSIONS_PER_ACCOUNT,
+        ];
+        self.lift(tx, &limits, &[user.id.to_string()]).await
     }
 
     /// Ends every log-in on the site, whole or half-way. Returns how many whole ones there were.
@@ -204,7 +210,6 @@ impl Accounts {
         ))
         .await?;
         tx.execute(sql!("DELETE FROM login_requests")).await?;
-        tx.execute(sql!("DELETE FROM authenticators WHERE activated_at IS NULL")).await?;
         tx.execute(sql!("DELETE FROM mail_queue WHERE intent IN ('log-in', 'confirm-email')"))
             .await?;
         tx.commit().await?;

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { existsSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
+import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ADA, expect, NO_MAIL, PASSWORD, test } from "../support/production";
@@ -28,6 +29,10 @@ test("PORT is listened on, on all interfaces", async ({ deploy }) => {
   const port = await freePort();
   await deploy({ ...NO_MAIL, LEPTOS_SITE_ADDR: "", PORT: `${port}` }).start();
   expect((await fetch(`http://127.0.0.2:${port}/health/ready`)).status).toBe(200);
+  const hasIpv6 = Object.values(networkInterfaces()).some((all) =>
+    all?.some(({ address }) => address === "::1"),
+  );
+  if (hasIpv6) expect((await fetch(`http://[::1]:${port}/health/ready`)).status).toBe(200);
 });
 
 test("each secret can come from a file, and a file that will not do stops start-up", async ({

@@ -57,7 +57,7 @@ test("a transaction that goes silent does not keep its locks", async ({ postgres
   const wire = new Wire(postgres);
   try {
     const site = await deploy({ ...NO_MAIL, DATABASE_URL: await wire.start() }).start();
-    wire.cutAfter = "INSERT INTO users AS u";
+    wire.cutAfter = "INSERT INTO users (";
     expect((await register(site, ADA)).status).toBe(503);
     await expect.poll(async () => (await register(site, ADA)).status).toBe(200);
   } finally {
@@ -157,7 +157,11 @@ test("a start with nothing to migrate takes no lock", async ({ postgres, deploy 
     await once(holder.stdout, "data");
     expect(await ready(await site.start())).toBe(200);
 
-    postgres.sql("DROP SCHEMA public CASCADE", "CREATE SCHEMA public");
+    postgres.sql(
+      "SET client_min_messages = warning",
+      "DROP SCHEMA public CASCADE",
+      "CREATE SCHEMA public",
+    );
     const migrating = site.run(["migrate"]);
     await expect
       .poll(() => postgres.sql("SELECT count(*) FROM pg_locks WHERE NOT granted"))

@@ -190,3 +190,19 @@ test("what a relay repeats of a mail or a password is neither kept nor of any us
   expect(stderr).toContain("535 5.7.8 Not AUTH PLAIN");
   expect(stderr).not.toContain(relay.at("AUTH")[0].text.split(" ")[2]);
 });
+
+test("SIGTERM waits for a final dot's answer and begins no other send, so no mail is repeated", async ({
+  deploy,
+  scriptRelay,
+}) => {
+  const relay = await scriptRelay(({ stage }) =>
+    stage === "dot" ? sleep(7000, undefined) : undefined,
+  );
+  const site = await deploy({ SMTP_URL: relay.url() }).start();
+  await registerMany(site, 10);
+  await expect.poll(() => relay.at("dot")).toHaveLength(3);
+  expect([await site.stop(), relay.at("dot").length]).toEqual([0, 3]);
+  relay.script = () => undefined;
+  await queueEmpties(await site.start());
+  expect(relay.at("dot")).toHaveLength(10);
+});

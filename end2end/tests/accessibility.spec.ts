@@ -105,6 +105,20 @@ test.describe("@hydrated", () => {
     await audit(visitor, "two-step", "One more step");
   });
 
+  test("the notes about an unfinished set-up pass axe", async ({ visitor, newVisitor }) => {
+    const other = await newVisitor();
+    await other.logIn(ADA, "/users/settings/security");
+    await other.submit("Set up authenticator app");
+    await visitor.logIn(ADA, "/users/settings/security");
+    await audit(visitor, "security-abandoned", "scan again");
+    const code = appCode(await other.page.locator("code").innerText());
+    await other.page.request.post(`${other.site.url}/api/turn-on-authenticator`, {
+      form: { code },
+    });
+    await visitor.open("/users/settings/security");
+    await audit(visitor, "security-unseen", "never shown");
+  });
+
   test("an error page passes axe", async ({ visitor, site }) => {
     await visitor.open("/");
     const answer = await fetch(`${site.url}/`, {

@@ -105,6 +105,25 @@ test.describe("@hydrated", () => {
     await expect(visitor.page.locator(".codes code")).toHaveCount(10);
   });
 
+  test("a second press that is refused shows that the first was carried out", async ({
+    visitor,
+    newVisitor,
+  }) => {
+    await (await newVisitor()).logIn();
+    await visitor.logIn(ADA, "/users/settings/devices");
+    await visitor.page.route(
+      "**/api/log-out-device",
+      (route) => route.fetch().then(() => route.abort()),
+      { times: 1 },
+    );
+    await visitor.button("Log out this device").click();
+    await visitor.sees("can't be reached");
+    visitor.expectProblem(/ERR_FAILED/);
+    await visitor.submit("Log out this device");
+    await visitor.sees("not logged in to your account");
+    await expect(visitor.button("Log out this device")).toHaveCount(0);
+  });
+
   test("a request that is never answered ends in a message and another try", async ({
     visitor,
   }) => {

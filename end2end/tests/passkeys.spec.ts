@@ -189,7 +189,8 @@ test.describe("@hydrated", () => {
     await key.verifiesUser(true);
     await key.skipVerification();
     await visitor.button("Log in with a passkey").click();
-    await visitor.sees(NOT_ACCEPTED);
+    await visitor.sees(`${NOT_ACCEPTED} Try again, and unlock it`);
+    await expect.poll(() => visitor.site.log).toMatch(/a passkey was refused.*user verified/i);
   });
 
   test("an assertion works on another server, but only once", async ({ visitor, site }) => {

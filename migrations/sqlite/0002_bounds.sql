@@ -4,6 +4,8 @@
 CREATE INDEX users_registered ON users (inserted_at, id);
 CREATE INDEX users_unconfirmed ON users (established, inserted_at) WHERE confirmed_at IS NULL;
 
+CREATE INDEX known_browsers_browser ON known_browsers (browser);
+
 -- Each kind of event is shown and trimmed by itself.
 DROP INDEX events_user;
 CREATE INDEX events_user ON events (user_id, event, id);

@@ -1,12 +1,13 @@
 //! A running site: its listeners and its background work. Tests start one as `serve` does.
 
-use std::net::SocketAddr;
+use std::net::{Ipv6Addr, SocketAddr};
 use std::time::Duration;
 
 use accounts::db::Db;
 use accounts::mail::{Mailbox, Mailer, Relay};
 use accounts::{Accounts, Clock};
 use anyhow::{Context, anyhow};
+use socket2::{Domain, Socket, Type};
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
@@ -60,9 +61,20 @@ async fn listen(setting: &str, address: SocketAddr) -> anyhow::Result<TcpListene
         .with_context(|| format!("{setting}: cannot listen on {address}"))
 }
 
+fn listen_on_ipv6(port: u16) -> std::io::Result<TcpListener> {
+    let socket = Socket::new(Domain::IPV6, Type::STREAM, None)?;
+    socket.set_only_v6(true)?;
+    socket.set_reuse_address(true)?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&SocketAddr::from((Ipv6Addr::UNSPECIFIED, port)).into())?;
+    socket.listen(1024)?;
+    TcpListener::from_std(socket.into())
+}
+
 impl Running {
     pub async fn start(mut settings: Settings, clock: Clock) -> anyhow::Result<Self> {
-        let listener = listen("LEPTOS_SITE_ADDR", settings.site_addr).await?;
+        let setting = if settings.is_on_all_interfaces { "PORT" } else { "LEPTOS_SITE_ADDR" };
+        let listener = listen(setting, settings.site_addr).await?;
         let address = listener.local_addr()?;
         if settings.base_url_follows_port {
             settings.accounts.base_url = local_url(address.port());
@@ -90,6 +102,12 @@ impl Running {
         background.set.spawn(sweep(accounts.clone(), background.stop.clone()));
 
         let router = http::router(Site::new(&settings, accounts.clone(), mailbox.clone()));
+        // Not every machine has it.
+        if settings.is_on_all_interfaces
+            && let Ok(listener) = listen_on_ipv6(address.port())
+        {
+            web.set.spawn(connections::serve(listener, router.clone(), web.stop.clone()));
+        }
         web.set.spawn(connections::serve(listener, router, web.stop.clone()));
         Ok(Self { address, accounts, mailbox, web, background })
     }

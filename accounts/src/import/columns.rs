@@ -15,21 +15,21 @@ const VAGUER_HASH: &[&str] = &[
     "pwhash",
     "hash",
 ];
-const CONFIRMED_AT: &[&str] = &["confirmedat", "emailconfirmedat", "emailverifiedat", "verifiedat"];
+// Not a bare "verified", which is as often a badge.
+const CONFIRMED_AT: &[&str] = &["confirmedat", "emailconfirmedat", "emailverifiedat"];
 const IS_CONFIRMED: &[&str] = &[
     "emailverified",
     "emailconfirmed",
     "isemailverified",
     "isemailconfirmed",
-    "verified",
     "confirmed",
-    "isverified",
     "isconfirmed",
 ];
 
 const OPEN: &[&str] =
     &["active", "activated", "enabled", "approved", "canlogin", "loginallowed", "loginenabled"];
-const SHUT: &[&str] = &[
+/// As a column's name, or as a status.
+pub(super) const SHUT: &[&str] = &[
     "archived",
     "banned",
     "blocked",
@@ -50,6 +50,8 @@ const SHUT: &[&str] = &[
 /// A word that begins so may be about shutting an account.
 const HINTS_OF_SHUT: &[&str] = &[
     "anonymi",
+    "cancel",
+    "erase",
     "archiv",
     "banish",
     "blacklist",
@@ -68,25 +70,22 @@ const HINTS_OF_SHUT: &[&str] = &[
     "suspen",
     "terminat",
 ];
-/// With one of these, it is about something other than the account.
-const BESIDE_THE_POINT: &[&str] = &[
-    "code",
-    "count",
+/// With a word from either list, it is about something other than the account.
+const BESIDE_THE_POINT: &[&str] = &["code", "count", "key", "password", "reset", "sent", "token"];
+const OTHER_THINGS: &[&str] = &[
+    "billing",
+    "confirmation",
     "factor",
-    "key",
+    "marital",
     "mfa",
     "otp",
-    "password",
+    "payment",
     "phone",
     "plan",
-    "reset",
-    "sent",
     "session",
     "subscription",
-    "token",
     "trial",
     "verification",
-    "confirmation",
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +102,8 @@ pub(super) enum Role {
     ShutUntil,
     /// A word such as "active" or "banned".
     Status,
+    /// A number, or a word such as "banned", raises a doubt.
+    MayBeStatus,
     /// Anything but a no raises a doubt.
     MayBeShut,
     /// A no raises a doubt.
@@ -162,7 +163,7 @@ impl Column {
                 .filter_map(|ending| core.strip_suffix(ending))
                 .any(|stem| SHUT.contains(&stem))
         };
-        let hints_at_shut = self.mentions(&["ban"])
+        let hints_at_shut = self.mentions(&["ban", "del", "until"])
             || self.mentions(SHUT)
             || self
                 .words
@@ -183,15 +184,22 @@ impl Column {
             && self.mentions(&["secret", "enabled", "required"])
         {
             Role::SecondStep
+        } else if self.mentions(&["status", "state", "role", "group", "type"])
+            && !self.mentions(OTHER_THINGS)
+        {
+            Role::MayBeStatus
+        } else if self.mentions(&["password"]) && self.mentions(SHUT) {
+            Role::MayBeShut
         } else if self.mentions(BESIDE_THE_POINT)
+            || self.mentions(OTHER_THINGS)
             || ["lockoutenabled", "lockversion"].contains(&core)
         {
             Role::Other
         } else if hints_at_shut {
             Role::MayBeShut
-        } else if self.mentions(&["active", "activated", "approved"])
-            || self.mentions(&["enabled", "allowed", "allow"])
-                && self.mentions(&["login", "access", "account", "sign", "signin"])
+        } else if self.mentions(&["active", "activated", "approved", "access"])
+            || self.mentions(&["enabled", "allowed", "allow", "can"])
+                && self.mentions(&["login", "log", "account", "sign", "signin", "flag"])
         {
             Role::MayBeOpen
         } else {
@@ -225,7 +233,10 @@ pub(super) fn named<'a>(
         let has = |stems: &[&str]| stems.iter().any(|stem| name.contains(stem));
         let meant = if !has_hash && has(&["password", "hash"]) {
             "hashed_password"
-        } else if !has_confirmation && has(&["confirm", "verified"]) && !has(&["phone", "factor"]) {
+        } else if !has_confirmation
+            && has(&["confirm", "mailverif", "verifiedemail"])
+            && !has(&["phone", "factor"])
+        {
             "confirmed_at"
         } else {
             column.role = column.standing();

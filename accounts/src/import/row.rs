@@ -1,7 +1,7 @@
 //! The account that one row describes. Whatever may mean that it was shut, or that it has a
 //! password, is either understood or stops the import.
 
-use super::columns::{Column, Role};
+use super::columns::{Column, Role, SHUT};
 use super::dates::Date;
 use super::sheet::Line;
 use crate::password::Scheme;
@@ -36,19 +36,6 @@ const NO: &[&str] = &[
 ];
 const OPEN_STATUSES: &[&str] =
     &["active", "activated", "approved", "confirmed", "enabled", "normal", "ok", "verified"];
-const SHUT_STATUSES: &[&str] = &[
-    "archived",
-    "banned",
-    "blocked",
-    "closed",
-    "deactivated",
-    "deleted",
-    "disabled",
-    "inactive",
-    "locked",
-    "removed",
-    "suspended",
-];
 
 #[derive(Clone, Copy)]
 pub(super) enum Confirmed {
@@ -92,9 +79,9 @@ impl NewUser {
             Scheme::parse(hash).map_err(|fault| {
                 format!("The password hash in {:?} {fault}. Empty the cell to import the account without it.", column.name)
             })?;
-        } else if let Some((column, _)) =
-            cells().find(|(column, cell)| cell.is_some_and(|cell| may_be_a_hash(column, cell)))
-        {
+        } else if let Some((column, _)) = cells().find(|(column, cell)| {
+            cell.is_some_and(|cell| may_be_a_hash(column, cell, find(Role::Hash).is_some()))
+        }) {
             return Err(format!(
                 "{:?} seems to hold a password hash. Rename it to \"hashed_password\" if so, and remove it if not.",
                 column.name
@@ -172,7 +159,11 @@ fn standing(column: &Column, cell: Option<&str>, now: Time) -> Standing {
         }
         Role::ShutUntil => Standing::Shut,
         Role::Status if is_one_of(OPEN_STATUSES) => Standing::Open,
-        Role::Status if is_one_of(SHUT_STATUSES) => Standing::Shut,
+        Role::Status if is_one_of(SHUT) => Standing::Shut,
+        Role::MayBeStatus if is_one_of(SHUT) => Standing::Doubtful,
+        Role::MayBeStatus if column.mentions(&["status"]) && cell.parse::<i64>().is_ok() => {
+            Standing::Doubtful
+        }
         Role::MayBeOpen if yes_or_no(cell) == Some(false) => Standing::Doubtful,
         Role::IsShut | Role::Status | Role::MayBeShut => Standing::Doubtful,
         _ => Standing::Open,
@@ -199,16 +190,20 @@ fn is_unusable(hash: &str) -> bool {
     hash.strip_prefix('!').is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_alphanumeric()))
 }
 
-fn may_be_a_hash(column: &Column, cell: &str) -> bool {
+fn may_be_a_hash(column: &Column, cell: &str, has_hash_column: bool) -> bool {
     if column.role != Role::Other || cell.len() < 20 || cell.contains(char::is_whitespace) {
         return false;
     }
-    let is_tagged = cell.matches('$').count() >= 2 && !cell.contains('/')
-        || cell.starts_with(['$', '{']) && !cell.contains('"');
-    let is_digest = matches!(cell.len(), 32 | 40 | 64 | 128)
+    // As in `$P$…`, `sha1$…$…` and `{SSHA}…`.
+    let is_tagged = cell.matches('$').count() >= 2
+        && (cell.starts_with('$') || !cell.contains('/'))
+        || cell.starts_with('{') && !cell.ends_with('}');
+    let is_digest = !has_hash_column
+        && matches!(cell.len(), 32 | 40 | 64 | 128)
         && cell.bytes().all(|byte| byte.is_ascii_hexdigit());
     let is_something_else = column.mentions(&[
-        "id", "uid", "uuid", "guid", "token", "key", "code", "stamp", "avatar", "salt",
+        "id", "uid", "uuid", "guid", "token", "key", "code", "stamp", "avatar", "gravatar",
+        "email", "salt",
     ]);
     Scheme::parse(cell).is_ok() || (is_tagged || is_digest) && !is_something_else
 }

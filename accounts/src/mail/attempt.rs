@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use tokio_util::sync::CancellationToken;
+
 use super::smtp::{Blame, Failure};
 use super::{Letter, Mailer, Queued, Relay};
 use crate::token::{self, Digest};
@@ -18,9 +20,14 @@ impl From<Error> for Failure {
 }
 
 impl Accounts {
-    pub(super) async fn attempt(&self, mailer: &Mailer, queued: &Queued) -> Result<(), Failure> {
+    pub(super) async fn attempt(
+        &self,
+        mailer: &Mailer,
+        queued: &Queued,
+        stop: &CancellationToken,
+    ) -> Result<(), Failure> {
         let is_sent = match mailer {
-            Mailer::Smtp(relay) => self.send_by(relay, queued).await?,
+            Mailer::Smtp(relay) => self.send_by(relay, queued, stop).await?,
             Mailer::Mailbox(mailbox) => {
                 let Some(letter) = self.write_mail(queued).await? else { return Ok(()) };
                 mailbox.receive(queued.id, letter.lay_out(&self.config, self.now())?);
@@ -32,12 +39,23 @@ impl Accounts {
     }
 
     /// Returns whether there was anything to send.
-    async fn send_by(&self, relay: &Relay, queued: &Queued) -> Result<bool, Failure> {
-        relay.resting().map_or(Ok(()), Err)?;
+    async fn send_by(
+        &self,
+        relay: &Relay,
+        queued: &Queued,
+        stop: &CancellationToken,
+    ) -> Result<bool, Failure> {
+        // A send that begins now may be cut off after its final dot, and so be repeated.
+        let stopping = || Failure::new(Blame::Resting, "The server was stopping.".to_owned());
+        relay.resting().or_else(|| stop.is_cancelled().then(stopping)).map_or(Ok(()), Err)?;
         let Some(mut letter): Option<Letter> = self.write_mail(queued).await? else {
             return Ok(false);
         };
-        let (written, turn) = (Instant::now(), relay.turn().await);
+        let written = Instant::now();
+        let Some(turn) = stop.run_until_cancelled(relay.turn()).await else {
+            self.withdraw(&letter.tokens).await?;
+            return Err(stopping());
+        };
         if written.elapsed() > FRESH_FOR {
             self.withdraw(&letter.tokens).await?;
             let Some(fresh) = self.write_mail(queued).await? else { return Ok(false) };

@@ -23,6 +23,8 @@ const LEASED_PER_TURN: usize = 4;
 const POLL: Duration = Duration::from_millis(500);
 /// How long a shutdown waits for sends under way. What is cut off stays queued.
 const GRACE: Duration = Duration::from_secs(5);
+/// For a mail that the relay has whole, which would be sent twice if it stayed queued.
+const FINAL_DOT_GRACE: Duration = Duration::from_secs(30);
 
 type Attempt = (Queued, Result<(), Failure>);
 
@@ -42,6 +44,7 @@ struct Worker {
     /// Dealt with, but still to be removed from the queue.
     done: Vec<i64>,
     renewed: Instant,
+    stop: CancellationToken,
 }
 
 impl Lane {
@@ -63,6 +66,7 @@ impl Accounts {
             leased: HashMap::new(),
             done: Vec::new(),
             renewed: Instant::now(),
+            stop: stop.clone(),
         };
         let mut poll = tokio::time::interval(POLL);
         poll.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -84,10 +88,23 @@ impl Accounts {
                 stop.run_until_cancelled(sleep(POLL * 2)).await;
             }
         }
-        if let Ok(Err(error)) = timeout(GRACE, worker.finish()).await {
+        let relay = worker.mailer.relay().cloned();
+        let grace = async {
+            sleep(GRACE - POLL * 2).await;
+            while relay.as_ref().is_some_and(Relay::owes_an_answer) {
+                sleep(POLL).await;
+            }
+            // Time to take the last mail off the queue.
+            sleep(POLL * 2).await;
+        };
+        let finished = tokio::select! {
+            finished = worker.finish() => finished,
+            _ = timeout(FINAL_DOT_GRACE, grace) => Ok(()),
+        };
+        if let Err(error) = finished {
             tracing::warn!(%error, "the mail queue is out of reach");
         }
-        if let Some(relay) = worker.mailer.relay() {
+        if let Some(relay) = relay {
             relay.close().await;
         }
     }
@@ -96,13 +113,7 @@ impl Accounts {
 impl Worker {
     async fn step(&mut self, finished: Option<Result<(Id, Attempt), JoinError>>) -> Result<()> {
         self.settle(finished).await?;
-        if !self.leased.is_empty() && self.renewed.elapsed() > LEASE / 4 {
-            let ids: Vec<i64> = self.leased.values().map(|(id, _)| *id).collect();
-            let mut tx = self.accounts.db.begin().await?;
-            self.accounts.lease(&mut tx, &ids).await?;
-            tx.commit().await?;
-            self.renewed = Instant::now();
-        }
+        self.renew_leases().await?;
         let room = match self.mailer.relay().and_then(Relay::resting) {
             Some(failure) => {
                 self.accounts.explain_wait(&failure.reason).await.map(|()| Room::NONE)?
@@ -124,6 +135,17 @@ impl Worker {
         Ok(())
     }
 
+    async fn renew_leases(&mut self) -> Result<()> {
+        if !self.leased.is_empty() && self.renewed.elapsed() > LEASE / 4 {
+            let ids: Vec<i64> = self.leased.values().map(|(id, _)| *id).collect();
+            let mut tx = self.accounts.db.begin().await?;
+            self.accounts.lease(&mut tx, &ids).await?;
+            tx.commit().await?;
+            self.renewed = Instant::now();
+        }
+        Ok(())
+    }
+
     fn room(&self) -> Room {
         let logins = self.leased.values().filter(|(_, is_login)| *is_login).count();
         Room {
@@ -135,11 +157,12 @@ impl Worker {
     fn start(&mut self, mail: Queued) {
         let (id, is_login) = (mail.id, mail.intent == Intent::LogIn);
         let turns = if is_login { &self.logins } else { &self.others }.turns.clone();
-        let (accounts, mailer) = (self.accounts.clone(), self.mailer.clone());
+        let (accounts, mailer, stop) =
+            (self.accounts.clone(), self.mailer.clone(), self.stop.clone());
         let task = self.sending.spawn(async move {
             // Before the mail is written, which is when a cancelled or stale one is found out.
             let _turn = turns.acquire().await;
-            let outcome = accounts.attempt(&mailer, &mail).await;
+            let outcome = accounts.attempt(&mailer, &mail, &stop).await;
             (mail, outcome)
         });
         self.leased.insert(task.id(), (id, is_login));
@@ -186,8 +209,11 @@ impl Worker {
             if !self.done.is_empty() {
                 self.accounts.exchange_mail(&std::mem::take(&mut self.done), Room::NONE).await?;
             }
-            let Some(finished) = self.sending.join_next_with_id().await else { return Ok(()) };
-            self.settle(Some(finished)).await?;
+            match timeout(POLL, self.sending.join_next_with_id()).await {
+                Ok(None) => return Ok(()),
+                Ok(finished) => self.settle(finished).await?,
+                Err(_) => self.renew_leases().await?,
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::{common, normalise, scheme};
 use crate::activity::Event;
 use crate::limits::Limit;
-use crate::log_in::{DOUBLE_CLICK_WINDOW, LoginCookie};
+use crate::log_in::LoginCookie;
 use crate::revoke::Revoke;
 use crate::rules::{FieldError, check_confirmation, check_password};
 use crate::service::offered;
@@ -19,6 +19,19 @@ impl Accounts {
         confirmation: &str,
         client: &Client,
     ) -> Result<LoginCookie> {
+        self.save_password_by_press(scope, password, confirmation, "", client).await
+    }
+
+    /// Like [`Self::save_password`]. `press` is a random value from the form, with which a second
+    /// press is recognised for long enough to follow a lost answer.
+    pub async fn save_password_by_press(
+        &self,
+        scope: &Scope,
+        password: &str,
+        confirmation: &str,
+        press: &str,
+        client: &Client,
+    ) -> Result<LoginCookie> {
         offered(self.config.mode.has_passwords())?;
         self.count(Limit::NEW_PASSWORDS_PER_ACCOUNT, &scope.user.id.to_string()).await?;
         let mismatch = check_confirmation(&normalise(password), &normalise(confirmation)).err();
@@ -28,7 +41,7 @@ impl Accounts {
         let (mut tx, user) = match self.begin_as(scope).await {
             Err(Error::NotLoggedIn) => {
                 return self
-                    .repeat_password_save(password, client)
+                    .repeat_password_save_by_press(password, press, client)
                     .await?
                     .ok_or(Error::NotLoggedIn);
             }
@@ -42,8 +55,9 @@ impl Accounts {
             now
         ))
         .await?;
-        let cookie =
-            self.replace_cookies(&mut tx, scope, self.press(password, client), client).await?;
+        let cookie = self
+            .replace_cookies(&mut tx, scope, self.press(press, Some(password), client), client)
+            .await?;
         self.revoke(&mut tx, &user, Revoke::OtherLogins { keep: scope.login.id }).await?;
         self.record(&mut tx, &user, Event::PasswordSaved, None, Some(client)).await?;
         tx.commit().await?;
@@ -57,7 +71,16 @@ impl Accounts {
         password: &str,
         client: &Client,
     ) -> Result<Option<LoginCookie>> {
-        self.repeat_press(self.press(password, client), DOUBLE_CLICK_WINDOW).await
+        self.repeat_password_save_by_press(password, "", client).await
+    }
+
+    pub async fn repeat_password_save_by_press(
+        &self,
+        password: &str,
+        press: &str,
+        client: &Client,
+    ) -> Result<Option<LoginCookie>> {
+        self.repeat_press(self.press(press, Some(password), client)).await
     }
 
     /// Checks the rules and hashes. `other_error` is reported along with the password's own, so

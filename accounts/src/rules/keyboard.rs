@@ -26,12 +26,14 @@ pub fn plain_form(c: char) -> char {
 }
 
 /// Like [`plain_form`], for text that can only be meant as ASCII. There, another script's digit is
-/// a digit, and the Japanese long vowel mark is the hyphen whose key it shares.
+/// a digit, the Japanese long vowel mark is the hyphen whose key it shares, and Turkish İ is a
+/// capital i.
 pub fn ascii_form(c: char) -> char {
     let digit = |zero: &u32| char::from_digit(u32::from(c).checked_sub(*zero)?, 10);
     match c {
         '\0'..='\x7f' => c,
         '\u{30fc}' | '\u{ff70}' => '-',
+        '\u{130}' => 'I',
         _ => ZEROS.iter().find_map(digit).unwrap_or_else(|| plain_form(c)),
     }
 }

@@ -9,6 +9,7 @@ mod layout;
 mod moment;
 mod page;
 pub mod passkey;
+mod press;
 mod toasts;
 
 pub use afresh::{afresh, changing_text};
@@ -20,4 +21,5 @@ pub use layout::{Card, MailboxHint, Section, SettingsLayout, Trouble};
 pub use leptos::server_fn::ServerFn;
 pub use moment::{Moment, When};
 pub use page::{Page, token_in_path};
+pub use press::Press;
 pub use toasts::Toasts;

@@ -62,7 +62,11 @@ struct Context {
 impl Context {
     fn settings(&self, needed: &[&str]) -> Result<Settings, BadSettings> {
         let settings = Settings::read(&settings::given(&self.flags)?, self.development, needed)?;
-        settings::check_certificates().map(|()| settings)
+        let sends_mail = settings.smtp.is_some() && needed.contains(&"SMTP_URL");
+        if sends_mail || matches!(settings.database, DatabaseUrl::Postgres(_)) {
+            settings::check_certificates()?;
+        }
+        Ok(settings)
     }
 
     /// For commands that would seem to succeed on a SQLite file that they had just created.

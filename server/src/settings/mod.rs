@@ -32,6 +32,8 @@ pub const NEEDED_TO_SERVE: &[&str] = &["BASE_URL", "SECRET_KEY", "SMTP_URL", "MA
 pub struct Settings {
     pub development: bool,
     pub site_addr: SocketAddr,
+    /// Whether that came from `PORT`, which means IPv6 too.
+    pub is_on_all_interfaces: bool,
     /// Whether `BASE_URL` was left to follow the port that the server gets.
     pub base_url_follows_port: bool,
     pub database: DatabaseUrl,
@@ -125,6 +127,8 @@ impl Settings {
         let settings = Self {
             development,
             site_addr,
+            is_on_all_interfaces: site_addr.ip().is_unspecified()
+                && reader.given("LEPTOS_SITE_ADDR").is_none(),
             base_url_follows_port: base_url.is_none(),
             database,
             smtp,

@@ -11,8 +11,10 @@ fn limited() -> Site {
     Site::with(&[("RATE_LIMITS", "on")])
 }
 
+type Ending = fn(&Site, &mut Browser);
+
 /// Each way of shutting others out. It leaves `owner` logged in.
-const ENDINGS: [(&str, fn(&Site, &mut Browser)); 5] = [
+const ENDINGS: [(&str, Ending); 5] = [
     ("other devices", |_, owner| drop(owner.fill(DEVICES, "log-out-other-devices", &[]))),
     ("a new password", |_, owner| drop(owner.save_password(PASSWORD))),
     ("logging out", |_, owner| drop((owner.post("log-out", &[]), owner.log_in(ADA)))),
@@ -58,6 +60,43 @@ fn a_copy_cannot_use_up_this_browsers_guesses_or_keep_a_key_that_it_saw() {
         owner.log_in(ADA).toasts(WELCOME_BACK);
         assert_ne!(App::scan(&mut owner).key, seen.key, "{ending}");
     }
+}
+
+#[test]
+fn a_copy_cannot_end_the_owners_second_step_either() {
+    let site = Site::start();
+    let mut owner = site.with_password(ADA);
+    let (app, mut copy) = (App::turn_on(&site, &mut owner), owner.clone());
+    site.run(site.accounts.log_out_user(&address(ADA))).unwrap();
+    owner.log_in(ADA);
+    copy.post("log-out", &[]);
+    app.pass(&site, &mut owner).toasts(WELCOME_BACK);
+    owner.log_in(ADA);
+    owner.post("log-out", &[]);
+    owner.get("/users/two-step").lands_on(LOG_IN);
+}
+
+#[test]
+fn a_thief_who_is_logged_out_has_not_used_up_the_owners_changes_but_the_limit_still_binds() {
+    let site = limited();
+    let mut owner = site.logged_in(ADA);
+    for round in 0..6 {
+        owner.save_password("short");
+        site.execute("UPDATE rate_limits SET hits = 30 WHERE name = 'new-passwords'");
+        owner.post("log-out-other-devices", &[]);
+        assert_eq!(owner.save_password("short").text().contains(TOO_MANY), round == 5);
+    }
+}
+
+#[test]
+fn a_browser_with_new_cookies_stays_known_to_its_other_accounts() {
+    let site = limited();
+    site.with_password(ADA);
+    let mut shared = site.with_password(BOB);
+    shared.log_in(ADA);
+    shared.save_password(OTHER_PASSWORD);
+    (0..10).for_each(|_| drop(site.browser().log_in_with(BOB, "wrong")));
+    shared.log_in(BOB).toasts(WELCOME_BACK);
 }
 
 #[test]

@@ -141,6 +141,16 @@ fn a_doubtful_column_stops_the_import_by_name() {
         ("is_active", "maybe"),
         ("status", "2"),
         ("state", "pending"),
+        ("aasm_state", "banned"),
+        ("status_id", "2"),
+        ("role", "blocked"),
+        ("enabled_flag", "0"),
+        ("can_sign_in", "false"),
+        ("has_access", "f"),
+        ("del_flag", "1"),
+        ("cancelled_at", "2020-01-31"),
+        ("valid_until", "2020-01-31"),
+        ("password_locked", "true"),
         ("deleted_at", "last spring"),
         ("deactivation_reason", "spam"),
         ("expires_at", "2020-01-31"),
@@ -154,7 +164,8 @@ fn a_doubtful_column_stops_the_import_by_name() {
         ("password", "pbkdf2_sha256$3000001$salt$aGFzaGhhc2hoYXNoaGFzaGhhc2hoYXNoaGFzaGhhc2g="),
         ("password", "scrypt$1048576$salt$8$1$aGFzaGhhc2hoYXNoaGFzaA=="),
     ] {
-        let (result, bad) = import(&site, format!("email,{column}\n{ADA},{cell}\n"));
+        let hash = if column == "password_locked" { "hashed_password" } else { "name" };
+        let (result, bad) = import(&site, format!("email,{hash},{column}\n{ADA},,{cell}\n"));
         assert!(
             result.is_err() && bad[0].contains(&format!("{column:?}")),
             "{column} {cell}: {bad:?}"
@@ -176,6 +187,10 @@ fn columns_about_other_things_are_passed_over_and_a_second_factor_is_counted() {
         Tally { lost_second_step: 1, ..Tally::default() }
     );
     logs_in(&site, "ada");
+    let other = "roles;checksum;verified;role;subscription_status";
+    let row = "{administrator,editor,viewer};5f4dcc3b5aa765d61d8327deb882cf99;true;admin;inactive";
+    assert_eq!(tally(&site, &format!("email;hashed_password;{other}\n{BOB};;{row}")).disabled, 0);
+    assert!(!is_confirmed(&site, "bob"));
 }
 
 #[test]

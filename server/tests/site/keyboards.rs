@@ -74,6 +74,7 @@ fn an_address_in_another_script_is_left_as_it_is() {
     for typed in ["メール@example.com", "مريم٢@example.com", "a@コーヒー.example"] {
         assert_eq!(address(typed).as_str(), typed);
     }
+    assert_eq!(address("İrem@example.com").key(), "irem@example.com");
     for (typed, reason) in [
         ("a，b@example.com", "commas"),
         ("“a”@example.com", "quotes"),

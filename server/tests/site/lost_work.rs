@@ -30,6 +30,9 @@ fn a_set_up_that_cannot_go_on_says_to_scan_again() {
     App::scan(&mut second);
     second.post("cancel-authenticator", &[]).omits("scan again");
     assert!(turn_on(&mut first, &app.code(&site)).toast().contains("scan again"));
+    let app = App::scan(&mut first);
+    first.save_password(PASSWORD);
+    first.get(SECURITY).says("scan again").omits(&app.key);
 }
 
 #[test]
@@ -49,6 +52,33 @@ fn after_a_lost_answer_a_second_press_gives_codes_but_never_spoils_ones_that_wer
     let mut other = site.browser();
     other.log_in(ADA);
     enter(&mut other, &codes[0]).toasts(WELCOME_BACK);
+}
+
+#[test]
+fn the_same_press_gives_codes_again_if_the_page_that_held_them_was_lost() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    let code = App::scan(&mut browser).code(&site);
+    turn_on(&mut browser.clone(), &code);
+    site.advance(Duration::from_secs(90));
+    turn_on(&mut browser, "wrong")
+        .toasts("The authenticator app is already on.")
+        .says("make new ones");
+    assert_eq!(recovery_codes_on(&turn_on(&mut browser, &code)).len(), 10);
+    assert!(site.last_mail(ADA).text.contains("New recovery codes were made"));
+}
+
+#[test]
+fn after_a_lost_answer_a_second_press_says_that_the_password_is_saved() {
+    let site = Site::start();
+    let mut browser = site.logged_in(ADA);
+    let page = browser.get(SETTINGS);
+    let press = page.all_between("name=\"press\" value=\"", "\"")[0];
+    let fields = [("password", PASSWORD), ("password_confirmation", PASSWORD), ("press", press)];
+    browser.clone().submit("save-password", &fields);
+    site.advance(Duration::from_secs(40));
+    browser.clone().post("save-password", &fields[..2]).toasts(MUST_LOG_IN);
+    browser.post("save-password", &fields).toasts("Password updated successfully.");
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn both_databases_have_the_same_migrations_and_columns() {
 /// The account system's own, with the start of the SHA-256 of SQLite's and of PostgreSQL's.
 const OWN: &[(&str, [&str; 2])] = &[
     ("0001_accounts.sql", ["5f8b1a44da68d83f", "3b6fb2c7126c3a9b"]),
-    ("0002_bounds.sql", ["60681e0a4b879bb0", "60681e0a4b879bb0"]),
+    ("0002_bounds.sql", ["a209a3a337fc49b5", "a209a3a337fc49b5"]),
 ];
 
 /// A database refuses to open if a migration that it has run has changed since.

@@ -107,13 +107,14 @@ fn values_are_read_as_people_write_them() {
 
 #[test]
 fn dot_env_is_read_however_it_was_saved() {
-    let text = "# comment\n\nexport APP_NAME = Caf\u{e9} Shop # the name\nSECRET_KEY='a$b #c'\nMAIL_FROM=\"Shop\" <a@example.com>\nSMTP_URL=\"none\"\nBASE_URL= # to do\n";
+    let text = "# comment\n\nexport APP_NAME = Caf\u{e9} Shop # the name\nSECRET_KEY='a$b #c'\nMAIL_FROM=\"Shop\" <a@example.com>\nSMTP_URL=\"none\"\nBASE_URL= # to do\nLOGIN_MODE=“link”\n";
     let expected = [
         ("APP_NAME", "Caf\u{e9} Shop"),
         ("SECRET_KEY", "a$b #c"),
         ("MAIL_FROM", "\"Shop\" <a@example.com>"),
         ("SMTP_URL", "none"),
         ("BASE_URL", ""),
+        ("LOGIN_MODE", "link"),
     ];
     let expected: HashMap<_, _> =
         expected.map(|(name, value)| (name.to_owned(), value.to_owned())).into();
@@ -212,6 +213,7 @@ fn a_postgres_url_is_read_as_libpq_reads_it() {
     for (parameter, reason) in [
         ("ssl_mode=verify-full", "\"ssl_mode\" is not known; expected sslmode"),
         ("SSLMode=require", "SSLMode"),
+        ("user=me@there&ssl_mode=require", "ssl_mode"),
         ("sslmode=verify_full", "verify_full"),
         ("schema=shop", "\"schema\""),
         ("channel_binding=require", "use sslmode=verify-full"),
@@ -220,6 +222,18 @@ fn a_postgres_url_is_read_as_libpq_reads_it() {
     ] {
         let fault = postgres(&format!("postgres://me@db.example/shop?{parameter}")).err().unwrap();
         assert!(fault.contains(reason), "{parameter}: {fault}");
+    }
+}
+
+#[test]
+fn no_parameter_weakens_the_tls_that_another_asks_for() {
+    for (parameters, mode) in [
+        ("sslmode=verify-full&ssl=true", "VerifyFull"),
+        ("ssl=true", "Require"),
+        ("sslrootcert=system&sslmode=require", "VerifyFull"),
+    ] {
+        let url = postgres(&format!("postgres://db.example/shop?{parameters}")).unwrap();
+        assert_eq!(format!("{:?}", url.get_ssl_mode()), mode, "{parameters}");
     }
 }
 

@@ -94,3 +94,30 @@ fn an_operators_ban_on_it_holds() {
     assert!(!site.last_mail(MIRA).text.contains("http"));
     assert_eq!(import(&site, format!("email\n{MIRA}")).0.unwrap().skipped, 1);
 }
+
+#[test]
+fn an_owner_who_confirmed_under_a_strangers_capitals_can_drop_them() {
+    let site = Site::start();
+    let mut owner = site.browser();
+    owner.follow(&squat(&site)).toasts(CONFIRMED);
+    owner.post("change-email", &[("email", MIRA)]);
+    owner.post("confirm-email", &[("token", token_in(&link_in(&site.last_mail(MIRA))))]);
+    assert_eq!(owner.user().as_deref(), Some(MIRA));
+}
+
+#[test]
+fn registering_an_address_while_its_account_moves_troubles_neither() {
+    let site = Site::start();
+    let mut owner = site.logged_in("user0@example.com");
+    for round in 0..15 {
+        let (from, to) =
+            (format!("user{round}@example.com"), format!("user{}@example.com", round + 1));
+        owner.post("change-email", &[("email", &to)]);
+        let link = link_in(&site.last_mail(&to));
+        let statuses = at_once((0..4).collect(), |index: u8| match index {
+            0 => owner.clone().submit("confirm-email", &[("token", token_in(&link))]).status,
+            _ => site.browser().submit("register", &[("email", &from)]).status,
+        });
+        assert_eq!((statuses, owner.user()), (vec![303; 4], Some(to)));
+    }
+}

@@ -10,9 +10,12 @@ pub use url::PostgresUrl;
 
 use crate::Result;
 
+/// For the first connection, as a database that was asleep is slow to answer it.
+const TIME_TO_WAKE: std::time::Duration = std::time::Duration::from_secs(9);
+
 /// Also says whether any migration was applied.
 pub(super) async fn open(url: &PostgresUrl) -> Result<(Pool, bool)> {
     let servers = servers::Servers::new(url);
-    let has_migrated = migrate::run(servers.connect().await?).await?;
+    let has_migrated = migrate::run(servers.connect(TIME_TO_WAKE).await?).await?;
     Ok((Pool::new(servers), has_migrated))
 }

@@ -105,7 +105,7 @@ impl Pool {
             deadline: DEADLINE,
         };
         if lease.open.is_none() {
-            let connection = self.0.servers.connect().await?;
+            let connection = self.0.servers.connect(Duration::ZERO).await?;
             let age = if connection.is_read_only { MAX_READ_ONLY_AGE } else { MAX_AGE };
             lease.open = Some(Open { connection, retires_at: Instant::now() + age });
             if !lease.is_pooled() {

@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
 
 use sqlx::postgres::PgConnectOptions;
 use sqlx::{ConnectOptions, PgConnection, Row};
@@ -35,12 +36,15 @@ impl Servers {
         }
     }
 
-    pub async fn connect(&self) -> Result<Connection> {
+    /// Each host gets the URL's time-out, or `at_least`.
+    pub async fn connect(&self, at_least: Duration) -> Result<Connection> {
         let (hosts, first) = (&self.url.hosts, self.preferred.load(Ordering::Relaxed));
         let mut faults: Vec<String> = Vec::new();
         for index in (first..hosts.len()).chain(0..first) {
             let host = &hosts[index];
-            let fault = match timeout(self.url.connect_timeout, self.connect_to(host)).await {
+            let fault = match timeout(self.url.connect_timeout.max(at_least), self.connect_to(host))
+                .await
+            {
                 // One of several is a standby, where a log-in could outlive its revocation.
                 Ok(Ok(connection)) if connection.is_read_only && hosts.len() > 1 => {
                     "is read-only".to_owned()

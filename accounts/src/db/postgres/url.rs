@@ -72,6 +72,10 @@ struct Parts {
     for_sqlx: Vec<(String, String)>,
     connect_timeout: Option<Duration>,
     names_pooler: bool,
+    /// `ssl=true`.
+    needs_tls: bool,
+    /// `sslrootcert=system`.
+    needs_full_check: bool,
 }
 
 impl FromStr for PostgresUrl {
@@ -97,8 +101,8 @@ impl FromStr for PostgresUrl {
             }
         }
         // A `?` in a password would begin the parameters, which errors name.
-        let may_hold_password = query.contains('@');
         for (name, value) in url::form_urlencoded::parse(query.as_bytes()) {
+            let may_hold_password = query.contains('@') && meant_by(&name).is_none();
             parts
                 .take(&name, &value)
                 .map_err(|fault| if may_hold_password { EXPECTED.to_owned() } else { fault })?;
@@ -116,14 +120,15 @@ impl Parts {
         match (name, value) {
             ("host", _) => self.hosts = list(),
             ("port", _) => self.ports = list(),
-            ("ssl", "true") => pass_on("sslmode", "require"),
+            ("ssl", "true") => self.needs_tls = true,
             // The system's certificates are always trusted.
-            ("sslrootcert", "system") => pass_on("sslmode", "verify-full"),
+            ("sslrootcert", "system") => self.needs_full_check = true,
             ("pgbouncer", "true" | "false") => self.names_pooler = value == "true",
             ("connect_timeout", _) => {
                 let seconds: u16 =
                     value.parse().map_err(|_| "expected whole seconds for connect_timeout")?;
-                self.connect_timeout = (seconds > 0).then(|| Duration::from_secs(seconds.into()));
+                self.connect_timeout =
+                    Some(Duration::from_secs(if seconds > 0 { seconds.into() } else { 3600 }));
             }
             ("target_session_attrs", "any" | "read-write" | "primary")
             | ("channel_binding" | "gssencmode", "disable" | "prefer") => {}
@@ -164,9 +169,16 @@ impl Parts {
             }
             drop(query);
             let options = PgConnectOptions::from_url(&url);
-            Ok(options
-                .map_err(|error| format!("{EXPECTED} ({error})"))?
-                .disable_statement_logging())
+            let options = options.map_err(|error| format!("{EXPECTED} ({error})"))?;
+            // Each can only raise the mode.
+            let mode = match options.get_ssl_mode() {
+                _ if self.needs_full_check => PgSslMode::VerifyFull,
+                PgSslMode::Disable | PgSslMode::Allow | PgSslMode::Prefer if self.needs_tls => {
+                    PgSslMode::Require
+                }
+                mode => mode,
+            };
+            Ok(options.ssl_mode(mode).disable_statement_logging())
         };
         let hosts = self.hosts.iter().zip(self.ports.iter().cycle()).map(options);
         let password = self.for_sqlx.iter().rfind(|(name, _)| name == "password");
@@ -187,9 +199,13 @@ fn port_number(text: &str) -> Result<Option<u16>, String> {
     (!text.is_empty()).then(|| text.parse().map_err(|_| EXPECTED.to_owned())).transpose()
 }
 
-fn unknown(name: &str) -> String {
+fn meant_by(name: &str) -> Option<&'static str> {
     let bare = |name: &str| name.to_lowercase().replace(['_', '-', ' '], "");
-    match FOR_SQLX.iter().rfind(|known| bare(known) == bare(name)) {
+    FOR_SQLX.iter().copied().rfind(|known| bare(known) == bare(name))
+}
+
+fn unknown(name: &str) -> String {
+    match meant_by(name) {
         Some(known) => format!("the parameter {name:?} is not known; expected {known}"),
         None => format!("the parameter {name:?} is not known; correct it or remove it"),
     }

@@ -25,6 +25,8 @@ pub(super) struct Target {
     pub url: SmtpUrl,
     pub tls: Option<TlsParameters>,
     pub hello: ClientId,
+    /// Each send holds a clone from its final dot until the answer.
+    pub final_dots: Arc<()>,
 }
 
 /// Each step that fails ends it, so one that exists is ready for the next.
@@ -60,7 +62,7 @@ impl Conversation {
     }
 
     pub async fn send(mut self, message: &Message, patience: Duration) -> Result<Self, Failure> {
-        let outcome = transact(&mut self.connection, message, patience).await;
+        let outcome = transact(&mut self.connection, &self.target, message, patience).await;
         self.go_on(outcome).await
     }
 
@@ -83,7 +85,7 @@ async fn connect(
     target: &Target,
     patience: Duration,
 ) -> Result<AsyncSmtpConnection, (Stage, Cause)> {
-    let Target { url, tls, hello } = target;
+    let Target { url, tls, hello, .. } = target;
     let tcp = async {
         // lettre writes a mail's closing dot by itself, and Nagle's algorithm would hold that up.
         let stream = TcpStream::connect((url.host.as_str(), url.port)).await?;
@@ -111,6 +113,7 @@ async fn connect(
 
 async fn transact(
     connection: &mut AsyncSmtpConnection,
+    target: &Target,
     message: &Message,
     patience: Duration,
 ) -> Result<(), (Stage, Cause)> {
@@ -130,8 +133,7 @@ async fn transact(
     if !text.is_ascii() && offers(Extension::EightBitMime) {
         parameters.push(MailParameter::Body(MailBodyParameter::EightBitMime));
     }
-    // A refusal of these may be the recipient's doing, which must not stop everyone's mail.
-    let stage = if is_plain_recipient { Stage::Sender } else { Stage::Data };
+    let stage = if is_plain_recipient { Stage::Sender } else { Stage::UnicodeSender };
     within(stage, patience, connection.command(Mail::new(envelope.from().cloned(), parameters)))
         .await?;
     for to in envelope.to() {
@@ -139,5 +141,6 @@ async fn transact(
             .await?;
     }
     within(Stage::Data, patience, connection.command(Data)).await?;
+    let _awaited = target.final_dots.clone();
     within(Stage::FinalDot, FINAL_DOT_PATIENCE, connection.message(&text)).await.map(drop)
 }

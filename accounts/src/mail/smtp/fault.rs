@@ -17,6 +17,8 @@ pub(super) enum Stage {
     Greeting,
     LogIn,
     Sender,
+    /// With SMTPUTF8 for the recipient's sake. A refusal of that must not stop everyone's mail.
+    UnicodeSender,
     Recipient,
     Data,
     FinalDot,
@@ -87,7 +89,7 @@ impl Stage {
             Self::Tls => "TLS",
             Self::Greeting => "the greeting",
             Self::LogIn => "AUTH",
-            Self::Sender => "MAIL FROM",
+            Self::Sender | Self::UnicodeSender => "MAIL FROM",
             Self::Recipient => "RCPT TO",
             Self::Data => "DATA",
             Self::FinalDot => "the end of the message",
@@ -109,7 +111,7 @@ pub(super) fn judge(url: &SmtpUrl, stage: Stage, cause: Cause) -> Failure {
         (Cause::Smtp(error), Some(code)) => {
             let text = error.source().map(ToString::to_string).unwrap_or_default();
             let words = quote(&text, url.password.as_deref());
-            let (blame, fault) = judge_reply(stage, code, &words);
+            let (blame, fault) = judge_reply(stage, code, &text);
             (blame, fault.to_owned(), format!(": {code} {words}"))
         }
         (Cause::Smtp(error), None) => {
@@ -175,9 +177,14 @@ fn judge_reply(stage: Stage, code: u16, words: &str) -> (Blame, &'static str) {
         Some((numbers.next()??, numbers.next()??, numbers.next()??))
     });
     let (subject, detail) = status.map_or((0, 0), |(_, subject, detail)| (subject, detail));
-    let is_about_us = ["relay", "authenticat", "sender", "helo", "client host", "blocked"]
-        .iter()
-        .any(|sign| words.to_lowercase().contains(sign));
+    // Not in an address, which a stranger may have chosen.
+    let prose: Vec<&str> = words.split_whitespace().filter(|word| !word.contains('@')).collect();
+    let prose = prose.join(" ").to_lowercase();
+    let says = |signs: &[&str]| signs.iter().any(|sign| prose.contains(sign));
+    // Postfix and Microsoft 365 give these the statuses of a bad recipient.
+    let is_about_sender = says(&["sender", "sendas", "send as", "submission", "sending"]);
+    let is_about_us =
+        says(&["relay", "authenticat", "helo", "client host", "blocked", "daily", "limit"]);
     let policy = "refused the message. Check that it lets MAIL_FROM send to this recipient";
 
     match (stage, code, subject, detail) {
@@ -189,12 +196,13 @@ fn judge_reply(stage: Stage, code: u16, words: &str) -> (Blame, &'static str) {
         (Stage::Connect | Stage::Tls | Stage::Greeting, ..) => {
             (Blame::SetUp, "refuses to talk to this server")
         }
-        (Stage::Sender, ..) | (_, _, 1, 7 | 8) => {
+        (Stage::Sender | Stage::UnicodeSender, ..) | (_, _, 1, 7 | 8) => {
             // After the recipient is named, a stranger could bring the answer about.
             let blame = if stage == Stage::Sender { Blame::SetUp } else { Blame::Attempt };
             (blame, "refused the sender. Check that it lets MAIL_FROM send")
         }
-        (_, _, 1, _) | (_, _, 2, 0..=3) | (Stage::Recipient, _, 4, 1 | 4) => {
+        _ if is_about_sender => (Blame::Attempt, policy),
+        (_, _, 1, _) | (_, _, 2, 1..=3) | (Stage::Recipient, _, 4, 1 | 4) => {
             (Blame::Recipient, "refused the recipient")
         }
         (Stage::Data | Stage::FinalDot, _, 6, _)
@@ -240,6 +248,11 @@ mod tests {
             (Stage::FinalDot, 552, "5.3.4 Too large", Recipient),
             (Stage::FinalDot, 554, "5.2.252 Send as denied", Attempt),
             (Stage::FinalDot, 554, "Message rejected", Attempt),
+            (Stage::FinalDot, 554, "5.2.0 STOREDRV.Submission.Exception:Quota", Attempt),
+            (Stage::Recipient, 550, "5.1.0 <a@b.c>: Sender address rejected", Attempt),
+            (Stage::Recipient, 550, "5.1.1 <sender@b.c>: User unknown", Recipient),
+            (Stage::Recipient, 550, "Daily sending quota exceeded", Attempt),
+            (Stage::UnicodeSender, 550, "5.1.1 No such user", Attempt),
         ] {
             assert_eq!(judge_reply(stage, code, words).0, blame, "{stage:?} {code} {words}");
         }

@@ -71,6 +71,7 @@ impl Relay {
             url: url.clone(),
             tls: tls.transpose().map_err(|error| error.to_string())?,
             hello: ClientId::Domain(from.email.domain().to_owned()),
+            final_dots: Arc::default(),
         };
         let (connections, shared) = (DEFAULT_CONNECTIONS, Shared::new(DEFAULT_CONNECTIONS));
         Ok(Self { target: Arc::new(target), from, connections, shared })
@@ -103,6 +104,11 @@ impl Relay {
 
     pub(super) fn connections(&self) -> usize {
         self.connections
+    }
+
+    /// Whether the relay has a whole mail, and has yet to say that it takes it.
+    pub(super) fn owes_an_answer(&self) -> bool {
+        Arc::strong_count(&self.target.final_dots) > 1
     }
 
     /// Why no mail should be tried just now, if that is so.

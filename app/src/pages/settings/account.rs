@@ -63,6 +63,7 @@ fn ChoosePassword(email: String, has_password: bool) -> impl IntoView {
                 <input type="text" name="email" value=email autocomplete="username" spellcheck="false" readonly hidden />
                 <Field name="password" label="New password" input=Input::NewPassword />
                 <Field name="password_confirmation" label="Confirm new password" input=Input::PasswordConfirmation />
+                <Press />
                 <Submit label busy="Saving…" tone=Tone::Primary />
             </Form>
         </Section>
@@ -94,14 +95,23 @@ async fn change_email(email: String) -> Result<Next, Refusal> {
 }
 
 #[server(endpoint = "save-password")]
-async fn save_password(password: String, password_confirmation: String) -> Result<Next, Refusal> {
+async fn save_password(
+    password: String,
+    password_confirmation: String,
+    #[server(default)] press: String,
+) -> Result<Next, Refusal> {
     let visit = Visit::current();
     let (accounts, client) = (&visit.accounts, &visit.client);
     let login = match visit.recently_authenticated() {
         Ok(scope) => {
-            accounts.save_password(scope, &password, &password_confirmation, client).await?
+            accounts
+                .save_password_by_press(scope, &password, &password_confirmation, &press, client)
+                .await?
         }
-        Err(refusal) => accounts.repeat_password_save(&password, client).await?.ok_or(refusal)?,
+        Err(refusal) => accounts
+            .repeat_password_save_by_press(&password, &press, client)
+            .await?
+            .ok_or(refusal)?,
     };
     Ok(visit.carry_on(login).saying("Password updated successfully."))
 }

@@ -115,10 +115,13 @@ fn on(
     view! {
         <Section heading=HEADING intro="Logging in asks for a second step, except with a passkey.">
             <p class="status"><span class="badge">"On"</span> " since " <When at=since /> ". Recovery codes left: " {codes_left} "."</p>
-            {(!codes.is_empty()).then(|| view! { <RecoveryCodes codes /> })}
-            {has_unseen_codes.then(|| view! {
-                <p class="callout">"Your latest recovery codes were never shown. Make new ones, and save them."</p>
-            })}
+            {if !codes.is_empty() {
+                view! { <RecoveryCodes codes /> }.into_any()
+            } else if has_unseen_codes {
+                view! { <p class="callout">"Your latest recovery codes were never shown. Make new ones, and save them."</p> }.into_any()
+            } else {
+                view! { <p class="muted">"If you did not get to save them, make new ones."</p> }.into_any()
+            }}
             <div class="actions">
                 <Form action=ReplaceRecoveryCodes::PATH>
                     <Submit label="Make new recovery codes" />

@@ -25,18 +25,16 @@ pub struct Overview {
     devices: Vec<Device>,
     activity: Vec<Activity>,
     kept_for: String,
-    /// Tells a second press of this page's button from a press by a copy of its cookies.
-    press: String,
 }
 
 #[component]
 pub fn Devices() -> impl IntoView {
-    let page = |Overview { devices, activity, kept_for, press }: Overview| {
+    let page = |Overview { devices, activity, kept_for }: Overview| {
         view! {
             <Section heading="Where you are logged in" intro="Log out any device that you don't recognise.">
                 <ul class="list">{devices.into_iter().map(device).collect_view()}</ul>
                 <Form action=LogOutOtherDevices::PATH>
-                    <input type="hidden" name="press" value=press />
+                    <Press />
                     <Submit label="Log out all other devices" busy="Logging out…" tone=Tone::Primary />
                 </Form>
             </Section>
@@ -109,8 +107,7 @@ async fn load_devices() -> Result<Overview, Refusal> {
             at: activity.inserted_at.into(),
         });
     let kept_for = accounts::clock::duration_in_words(accounts::activity::ACTIVITY_LIFETIME);
-    let press = accounts::Token::random().reveal();
-    Ok(Overview { devices: devices.collect(), activity: activity.collect(), kept_for, press })
+    Ok(Overview { devices: devices.collect(), activity: activity.collect(), kept_for })
 }
 
 #[server(endpoint = "log-out-device")]
@@ -126,20 +123,19 @@ async fn log_out_device(id: i64) -> Result<Next, Refusal> {
 #[server(endpoint = "log-out-other-devices")]
 async fn log_out_other_devices(#[server(default)] press: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
-    let (accounts, client, press) =
-        (&visit.accounts, &visit.client, accounts::Token::parse(&press));
+    let (accounts, client) = (&visit.accounts, &visit.client);
     let first = match visit.recently_authenticated() {
         Ok(scope) => accounts
-            .log_out_all_but_this_browser(scope, press.as_ref(), client)
+            .log_out_all_but_this_browser(scope, &press, client)
             .await
             .map_err(Refusal::from),
         Err(refusal) => Err(refusal),
     };
-    visit.replace_cookies(match (first, press) {
-        (Err(refusal @ Refusal::Unauthenticated(_)), Some(press)) => {
+    visit.replace_cookies(match first {
+        Err(refusal @ Refusal::Unauthenticated(_)) => {
             accounts.repeat_log_out_of_others(&press, client).await?.ok_or(refusal)?
         }
-        (first, _) => first?,
+        first => first?,
     });
     Ok(Next::to(paths::DEVICES).saying("All other devices are logged out."))
 }
