@@ -162,10 +162,13 @@ test("a start with nothing to migrate takes no lock", async ({ postgres, deploy 
       "DROP SCHEMA public CASCADE",
       "CREATE SCHEMA public",
     );
+    const waiting = () => postgres.sql("SELECT count(*) FROM pg_locks WHERE NOT granted");
+    const second = deploy(site.settings);
+    const starting = second.start().catch(() => "stopped");
+    await expect.poll(waiting).toBe("1");
+    expect([await second.stop(), await starting]).toEqual([0, "stopped"]);
+
     const migrating = site.run(["migrate"]);
-    await expect
-      .poll(() => postgres.sql("SELECT count(*) FROM pg_locks WHERE NOT granted"))
-      .toBe("1");
     holder.stdin.end();
     expect((await migrating).code).toBe(0);
   } finally {

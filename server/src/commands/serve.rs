@@ -8,9 +8,13 @@ use crate::telemetry;
 pub async fn run(settings: Settings) -> Result<()> {
     telemetry::start_logging(&settings);
     misspelt_names().iter().for_each(|warning| tracing::warn!("{warning}"));
-    let stop = stop_signal()?;
+    let mut stop = std::pin::pin!(stop_signal()?);
     let (development, has_proxies) = (settings.development, !settings.trusted_proxies.is_empty());
-    let site = Running::start(settings, Clock::default()).await?;
+    let site = tokio::select! {
+        site = Running::start(settings, Clock::default()) => site?,
+        // It may be waiting for another server's migration.
+        () = &mut stop => return Ok(()),
+    };
 
     let config = &site.accounts.config;
     let is_https = config.is_https();
