@@ -41,13 +41,14 @@ impl Error {
         Self::Internal(cause.to_string())
     }
 
+    /// A fault of the database's for which [`Self::is_outage`] holds.
+    pub(crate) fn outage(cause: impl std::fmt::Display) -> Self {
+        sqlx::Error::Io(std::io::Error::other(cause.to_string())).into()
+    }
+
     /// For telling each of several callers about one fault.
     pub(crate) fn copy_of_fault(&self) -> Self {
-        if self.is_outage() {
-            sqlx::Error::Io(std::io::Error::other(self.to_string())).into()
-        } else {
-            Self::internal(self)
-        }
+        if self.is_outage() { Self::outage(self) } else { Self::internal(self) }
     }
 
     /// Whether the database is out of reach, so that trying again later may well succeed.

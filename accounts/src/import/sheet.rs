@@ -72,11 +72,14 @@ impl Sheet {
             ));
         }
         // Exports put the mark there to keep a spreadsheet from running a cell as a formula.
-        self.marks_text |= columns.iter().zip(record).any(|(column, cell)| {
-            column.role != Role::Email && cell.trim_ascii().starts_with(b"'")
-        }) && columns.iter().zip(record).any(|(column, cell)| {
-            column.role == Role::Email && cell.trim_ascii().starts_with(b"'")
-        });
+        let marked_roles = || {
+            let cells = columns.iter().zip(record);
+            cells
+                .filter(|(_, cell)| cell.trim_ascii().starts_with(b"'"))
+                .map(|(column, _)| &column.role)
+        };
+        self.marks_text |= marked_roles().any(|role| *role == Role::Email)
+            && marked_roles().any(|role| *role != Role::Email);
 
         let cell = |(column, bytes): (&Column, &[u8])| -> Result<Option<String>, String> {
             let text = String::from_utf8_lossy(bytes);

@@ -12,7 +12,7 @@ mod worker;
 pub use letter::{Letter, Mail};
 pub use mailbox::Mailbox;
 pub use queue::{Intent, Queued};
-pub use smtp::{DEFAULT_CONNECTIONS, Relay};
+pub use smtp::Relay;
 pub use smtp_url::{Sender, SmtpUrl};
 pub use wording::test as test_letter;
 

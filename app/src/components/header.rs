@@ -3,8 +3,8 @@ use crate::prelude::*;
 #[component]
 pub fn Header() -> impl IntoView {
     let ui = Ui::get();
-    let email = Memo::new(move |_| ui.viewer.get().map(|viewer| viewer.email).unwrap_or_default());
-    let links = move || match Some(email.get()).filter(|email| !email.is_empty()) {
+    let email = Memo::new(move |_| ui.viewer.get().map(|viewer| viewer.email));
+    let links = move || match email.get() {
         Some(email) => view! {
             <span class="who" translate="no">{email}</span>
             <a href=paths::SETTINGS>"Settings"</a>

@@ -2,9 +2,9 @@
 //!
 //! sqlx's pool would wait for ever on a silent connection as it takes it back, and knows one host.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
-use std::{fmt, io};
 
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
@@ -84,7 +84,7 @@ impl Pool {
             return Ok(());
         }
         lease.give_up();
-        Err(outage("PostgreSQL is read-only"))
+        Err(Error::outage("PostgreSQL is read-only"))
     }
 
     pub async fn close(&self) {
@@ -184,11 +184,11 @@ impl Lease {
         &mut self,
         work: impl AsyncFnOnce(&mut PgConnection) -> sqlx::Result<T>,
     ) -> Result<T> {
-        let mut open = self.open.take().ok_or_else(|| outage("the connection was lost"))?;
+        let mut open = self.open.take().ok_or_else(|| Error::outage("the connection was lost"))?;
         let outcome = timeout(self.deadline + ANSWER_TIME, work(&mut open.connection.raw)).await;
         let outcome = match outcome {
             Ok(outcome) => outcome.map_err(Error::from),
-            Err(_) => Err(outage("PostgreSQL did not answer")),
+            Err(_) => Err(Error::outage("PostgreSQL did not answer")),
         };
         self.open = Some(open);
         if outcome.as_ref().is_err_and(Error::is_outage) {
@@ -235,8 +235,4 @@ fn deadlines(scope: &str, deadline: Duration) -> String {
     format!(
         "SET {scope} statement_timeout = {millis}; SET {scope} idle_in_transaction_session_timeout = {millis}"
     )
-}
-
-fn outage(cause: &str) -> Error {
-    sqlx::Error::Io(io::Error::other(cause)).into()
 }

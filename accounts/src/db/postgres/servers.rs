@@ -1,6 +1,5 @@
 //! Opens a connection: to the host that takes writes, in the way that a pooler in between allows.
 
-use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
@@ -9,8 +8,8 @@ use sqlx::{ConnectOptions, PgConnection, Row};
 use tokio::time::timeout;
 
 use super::PostgresUrl;
-use crate::Result;
 use crate::rules::is_invisible;
+use crate::{Error, Result};
 
 pub(super) struct Connection {
     pub raw: PgConnection,
@@ -61,7 +60,7 @@ impl Servers {
                 .map_or_else(|| host.get_host().to_owned(), |path| path.display().to_string());
             faults.push(format!("PostgreSQL at {place}:{} {fault}", host.get_port()));
         }
-        Err(sqlx::Error::Io(io::Error::other(faults.join("; "))).into())
+        Err(Error::outage(faults.join("; ")))
     }
 
     /// sqlx sends `extra_float_digits` as it connects. A pooler refuses it or keeps it back, and so

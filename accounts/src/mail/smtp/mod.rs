@@ -27,7 +27,7 @@ use super::{DeliveryError, Mail};
 use crate::Token;
 
 /// As many as Microsoft 365 allows one mailbox.
-pub const DEFAULT_CONNECTIONS: usize = 3;
+const DEFAULT_CONNECTIONS: usize = 3;
 /// After this long a firewall may have dropped an idle connection without a word.
 const MAX_IDLE: Duration = Duration::from_secs(5);
 

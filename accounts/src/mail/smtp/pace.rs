@@ -4,7 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Blame, Failure};
-use crate::clock::MINUTE;
+use crate::clock::{HOUR, MINUTE};
 
 /// For each stage before the final dot. It doubles at each time-out, up to RFC 5321's five minutes,
 /// which at the first try would be half of a link's life.
@@ -28,7 +28,7 @@ struct State {
 
 impl Pace {
     pub fn patience(&self) -> Duration {
-        let raised = self.state().patience.filter(|(since, _)| since.elapsed() < MINUTE * 60);
+        let raised = self.state().patience.filter(|(since, _)| since.elapsed() < HOUR);
         raised.map_or(FIRST_PATIENCE, |(_, patience)| patience)
     }
 
