@@ -33,6 +33,11 @@ impl Config {
         self.base_url.scheme() == "https"
     }
 
+    /// The host that passkeys are bound to. It has to be a name: an IP address gives `None`.
+    pub fn passkey_host(&self) -> Option<&str> {
+        self.base_url.domain()
+    }
+
     /// Without mail there is no other way to tell someone that an address is taken.
     pub(crate) fn names_taken_addresses(&self) -> bool {
         self.reveal_taken_email || !self.mode.has_mail()

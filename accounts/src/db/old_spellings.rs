@@ -25,7 +25,7 @@ pub(super) async fn update_keys(db: &Db) -> Result<()> {
             continue;
         };
         let new = plain.key();
-        // As `users::remove_unclaimed` does, which is above this folder.
+        // As `users::remove_unclaimed` does, which this folder may not call.
         tx.execute(sql!(
             "DELETE FROM users WHERE email_key = $1
                  AND confirmed_at IS NULL AND established = FALSE AND disabled_at IS NULL",

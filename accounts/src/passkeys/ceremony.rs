@@ -32,9 +32,9 @@ pub(super) fn user_handle(user: &User) -> Uuid {
 }
 
 impl Accounts {
-    /// The host that passkeys are bound to. It has to be a name: an IP address gives `None`.
+    /// `None` on a site that cannot have passkeys.
     pub fn passkey_host(&self) -> Option<&str> {
-        self.config.base_url.domain()
+        self.config.passkey_host()
     }
 
     pub(super) fn webauthn(&self) -> Result<Webauthn> {

@@ -112,6 +112,18 @@ fn the_visitor_returns_to_the_guarded_url_exactly_and_once() {
 }
 
 #[test]
+fn the_way_in_is_its_pages_with_or_without_a_last_slash_and_the_log_in_links() {
+    use accounts::rules::paths::is_on_the_way_in;
+
+    for path in [LOG_IN, "/users/log-in/", "/users/log-in/a-token", "/users/two-step/"] {
+        assert!(is_on_the_way_in(path), "{path}");
+    }
+    for path in ["/", "/users/log-ins", "/users/settings/data", "/users/two-step//"] {
+        assert!(!is_on_the_way_in(path), "{path}");
+    }
+}
+
+#[test]
 fn a_refused_post_returns_to_its_page_and_never_to_its_endpoint() {
     let site = Site::start();
     let mut browser = site.with_password(ADA);

@@ -14,7 +14,8 @@ pub async fn administrator(visit: &Visit) -> Reply<&Scope> {
         return Ok(scope);
     }
     let report = visit.accounts.report_on(&scope.user.address()).await?;
-    Err(if report.two_step || report.passkeys > 0 {
+    let has_a_passkey = report.passkeys > 0 && visit.accounts.config.passkey_host().is_some();
+    Err(if report.two_step || has_a_passkey {
         visit.turn_away(
             t!("To administer this site, log in again with your authenticator app or a passkey.")
                 .to_owned(),

@@ -270,7 +270,7 @@ impl Visit {
                 registration: self.accounts.registration(),
                 has_api_tokens: self.accounts.api_token_prefix().is_some(),
                 has_mailbox: self.mailbox.is_some(),
-                passkey_host: config.base_url.domain().map(str::to_owned),
+                passkey_host: config.passkey_host().map(str::to_owned),
             },
             viewer: self.scope().map(Viewer::from),
             toast: session.toast.clone(),

@@ -116,6 +116,20 @@ fn a_passkey_opens_the_pages_and_a_later_log_in_by_link_does_not() {
 }
 
 #[test]
+fn an_administrator_is_not_asked_for_a_passkey_that_the_site_cannot_take() {
+    if !has(&["passkeys"]) {
+        return;
+    }
+    let site = Site::start();
+    let mut root = site.logged_in(ROOT);
+    site.grant(ROOT, "admin");
+    Passkey::add(&site, &mut root, VERIFIED, 0);
+    let site = site.restart(AT_AN_IP_ADDRESS);
+    root.url = site.url.clone();
+    root.get(USERS).lands_on(SECURITY).says("first set up");
+}
+
+#[test]
 fn two_administrators_cannot_shut_each_other_out() {
     let site = Site::start();
     let pairs = vec![

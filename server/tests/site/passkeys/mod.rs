@@ -20,12 +20,24 @@ fn a_challenge_is_for_one_browser_and_five_minutes() {
 
 #[test]
 fn a_site_at_an_ip_address_offers_no_passkeys() {
-    let site = Site::with(&[
-        ("BASE_URL", "http://127.0.0.1:8080"),
-        ("LOGIN_MODE", "password"),
-        ("SMTP_URL", "none"),
-    ]);
+    let site = Site::with(AT_AN_IP_ADDRESS);
     site.browser().post("begin-passkey-log-in", &[]).toasts("This site does not offer that.");
+}
+
+#[test]
+fn a_passkey_that_the_site_cannot_take_is_no_way_in_and_can_be_removed() {
+    let site = Site::start();
+    let mut owner = site.logged_in(ADA);
+    Passkey::add(&site, &mut owner, VERIFIED, 0);
+    let ways = |site: &Site| site.run(site.accounts.ways_into(&site.user(ADA).unwrap())).unwrap();
+    let site = site.restart(NO_MAIL);
+    assert_eq!(ways(&site).len(), 1);
+
+    let site = site.restart(AT_AN_IP_ADDRESS);
+    assert_eq!(ways(&site).len(), 0);
+    owner.url = site.url.clone();
+    let id = owner.json("load-security", &[])[0][0]["id"].as_str().unwrap().to_owned();
+    owner.post("remove-passkey", &[("id", &id)]).toasts("Passkey removed.");
 }
 
 #[test]

@@ -98,6 +98,7 @@ fn an_identity_of_a_former_issuer_is_no_way_in() {
     mock.connect(&mut browser, verified("2", ADA));
     site.execute("UPDATE identities SET issuer = issuer || '/old' WHERE subject = '2'");
     disconnect(&mut browser).says("only way in");
+    assert_eq!(site.run(site.accounts.ways_into(&site.user(ADA).unwrap())).unwrap(), ["Acme"]);
 
     site.execute("UPDATE identities SET issuer = 'https://old.example.com'");
     browser.get(SECURITY).says("Connect Acme");

@@ -22,7 +22,7 @@ fn a_provider_is_on_when_its_settings_are_there() {
         ("CORNER_SHOP_CLIENT_ID", "a"),
         ("CORNER_SHOP_CLIENT_SECRET", "b"),
         ("CORNER_SHOP_ISSUER", "https://id.example.com/realms/shop"),
-        ("CORNER_SHOP_TRUST_EMAIL", "Yes"),
+        ("CORNER_SHOP_TRUST_EMAIL", "Ｙes"),
         ("GITHUB_CLIENT_ID", ""),
         ("OFF_ISSUER", "https://id.example.com"),
         ("GOOGLE_CLIENTSECRET", "b"),

@@ -127,7 +127,7 @@ fn a_limit_answers_429_in_any_type_of_error() {
 
 #[test]
 fn leptos_sends_a_plain_form_back_to_its_page_but_never_to_another_site() {
-    let site = Site::start();
+    let site = Site::with(&[NO_MAIL, &[("BASE_URL", "https://example.com")]].concat());
     let back_from = |referrer: &str| {
         let page = site.browser().with_header("referer", referrer).send(
             "GET",
@@ -136,11 +136,16 @@ fn leptos_sends_a_plain_form_back_to_its_page_but_never_to_another_site() {
         );
         page.header("location").to_owned()
     };
-    assert!(back_from(&format!("{}/stock", site.url)).starts_with(&format!("{}/stock", site.url)));
+    let by_host = site.url.replace("http:", "https:");
+    for page in ["https://example.com/stock", &format!("{by_host}/stock")] {
+        assert!(back_from(page).starts_with(page), "{page}");
+    }
     for referrer in [
+        // The same host, without TLS.
+        &format!("{}/stock", site.url),
         "https://evil.example/",
         "//evil.example",
-        &format!("{}@evil.example/", site.url),
+        &format!("{by_host}@evil.example/"),
         "javascript:alert(1)",
     ] {
         assert_eq!(back_from(referrer), "/", "{referrer}");
