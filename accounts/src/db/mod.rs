@@ -4,6 +4,7 @@
 #![cfg(feature = "server")]
 
 mod copy;
+mod deferred;
 mod old_spellings;
 mod postgres;
 mod query;
@@ -12,6 +13,7 @@ mod renumbered;
 mod schema;
 mod sqlite;
 mod sqlite_direct;
+mod sqlite_haste;
 mod sqlite_writer;
 mod text;
 mod transaction;
@@ -113,13 +115,21 @@ impl Db {
         keys: &[&Digest],
     ) -> Result<Vec<T>> {
         if let Pools::Sqlite(sqlite) = &self.0.pools
-            && let Some(found) =
-                sqlite.direct.find(&[select, " = $1"].concat(), keys.iter().map(|key| &*key.0))
+            && let Some(found) = sqlite.direct.find(select, keys.iter().map(|key| &*key.0))
         {
             return Ok(found);
         }
         let keys = padded(keys.iter().copied());
-        let statement = format!("{select} IN ({})", placeholders(1, keys.len()));
+        let marks = placeholders(1, keys.len());
+        let statement = match self.0.pools {
+            Pools::Sqlite(_) => format!("{select} IN ({marks})"),
+            // Given a list, it would read the whole of a table of a few thousand rows.
+            Pools::Postgres(_) => format!(
+                "SELECT found.* FROM (SELECT DISTINCT * FROM (VALUES ({})) list) keys (key),
+                     LATERAL ({select} = keys.key LIMIT 1) found",
+                marks.replace(',', "),(")
+            ),
+        };
         self.all(Query::assembled(statement, &keys)).await
     }
 

@@ -42,15 +42,18 @@ impl<'a> Query<'a> {
         Self { lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
-    pub(super) fn is_one_statement(&self) -> bool {
-        !self.statement.contains(';')
+    /// Like [`Self::for_update`] in a join, for the rows of the table that it calls `u` alone.
+    pub(crate) fn for_update_of_u(self) -> Self {
+        Self { lock: " FOR UPDATE OF u", ..self }
+    }
+
+    pub(super) fn statement(&self) -> &str {
+        &self.statement
     }
 
     pub(super) fn on_sqlite(self) -> Result<sqlx::query::Query<'static, Sqlite, SqliteArguments>> {
         let mut arguments = SqliteArguments::default();
-        for value in self.values {
-            value.add_to_sqlite(&mut arguments).map_err(sqlx::Error::Encode)?;
-        }
+        self.bind_for_sqlite(&mut arguments)?;
         Ok(sqlx::query_with(trusted(self.statement), arguments))
     }
 
@@ -58,13 +61,25 @@ impl<'a> Query<'a> {
         mut self,
     ) -> Result<sqlx::query::Query<'static, Postgres, PgArguments>> {
         let mut arguments = PgArguments::default();
-        for value in self.values {
-            value.add_to_postgres(&mut arguments).map_err(sqlx::Error::Encode)?;
-        }
+        self.bind_for_postgres(&mut arguments)?;
         if !self.lock.is_empty() {
             self.statement.to_mut().push_str(self.lock);
         }
         Ok(sqlx::query_with(trusted(self.statement), arguments))
+    }
+
+    pub(super) fn bind_for_sqlite(&self, arguments: &mut SqliteArguments) -> Result<()> {
+        for value in self.values {
+            value.add_to_sqlite(arguments).map_err(sqlx::Error::Encode)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn bind_for_postgres(&self, arguments: &mut PgArguments) -> Result<()> {
+        for value in self.values {
+            value.add_to_postgres(arguments).map_err(sqlx::Error::Encode)?;
+        }
+        Ok(())
     }
 }
 

@@ -3,18 +3,14 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rusqlite::config::DbConfig;
 use rusqlite::types::{FromSql, FromSqlResult, ValueRef};
 use rusqlite::{Connection, OpenFlags};
 
+use super::sqlite_haste::Haste;
 use crate::Time;
-
-/// A read that takes longer has probably waited for the disk, and held other requests up.
-const SLOW: Duration = Duration::from_millis(1);
-/// After a slow read, others go by sqlx's threads for this many times as long.
-const REST: u32 = 20;
 
 /// The counterpart of `sqlx::FromRow`.
 pub(crate) trait FromColumns: Sized {
@@ -50,12 +46,12 @@ pub(super) struct Direct {
 #[derive(Debug)]
 struct State {
     connection: Option<Connection>,
-    rests_until: Instant,
+    haste: Haste,
 }
 
 impl Direct {
     pub fn new(path: &Path, mapped_bytes: u32) -> Self {
-        let state = State { connection: None, rests_until: Instant::now() };
+        let state = State { connection: None, haste: Haste::new() };
         Self { path: path.to_owned(), mapped_bytes, state: Mutex::new(Some(state)) }
     }
 
@@ -63,18 +59,20 @@ impl Direct {
     /// try through sqlx waits or reports it.
     pub fn find<'a, T: FromColumns>(
         &self,
-        statement: &str,
+        select: &str,
         keys: impl Iterator<Item = &'a [u8]>,
     ) -> Option<Vec<T>> {
-        let (mut state, began) = (self.state.try_lock().ok()?, Instant::now());
-        let state = state.as_mut().filter(|state| state.rests_until <= began)?;
-        let connection = state.connection.take().or_else(|| self.connect().ok());
-        let found = connection.as_ref().and_then(|open| read(open, statement, keys).ok());
-        // One that has failed may be left within its transaction, and so in the past.
-        state.connection = connection.filter(|_| found.is_some());
-        let taken = began.elapsed();
-        if taken > SLOW || found.is_none() {
-            state.rests_until = Instant::now() + taken.max(SLOW) * REST;
+        let mut state = self.state.try_lock().ok()?;
+        let State { connection, haste } = state.as_mut()?;
+        let found = haste.run(|_| {
+            // One that fails may be left within its transaction, and so in the past.
+            let open = connection.take().or_else(|| self.connect().ok())?;
+            let found = read(&open, &[select, " = $1"].concat(), keys).ok()?;
+            *connection = Some(open);
+            Some(found)
+        })?;
+        if found.is_none() {
+            haste.rest();
         }
         found
     }

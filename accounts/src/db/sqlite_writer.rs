@@ -9,11 +9,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures_util::TryStreamExt;
-use sqlx::sqlite::SqliteRow;
-use sqlx::{Either, Executor, SqliteConnection};
+use sqlx::sqlite::{SqliteArguments, SqliteRow};
+use sqlx::{AssertSqlSafe, Either, Execute, Executor, Sqlite, SqliteConnection};
 use tokio::sync::{Mutex, OwnedMutexGuard, oneshot};
 
 use super::Query;
+use super::deferred::Deferred;
+use super::sqlite_haste::Haste;
 use crate::{Error, Result};
 
 /// How long a write waits for another process, such as an import.
@@ -25,6 +27,7 @@ pub(super) struct Writer(Arc<Mutex<Group>>);
 #[derive(Debug)]
 struct Group {
     connection: SqliteConnection,
+    haste: Haste,
     /// `None` between groups.
     last_turn: Option<Ending>,
     awaiting_commit: Vec<oneshot::Sender<Result<()>>>,
@@ -37,11 +40,17 @@ enum Ending {
     Abandoned,
 }
 
-pub(super) struct Turn(OwnedMutexGuard<Group>);
+pub(super) struct Turn {
+    group: OwnedMutexGuard<Group>,
+    deferred: Deferred<SqliteArguments>,
+    /// Whoever was told of that failure may have taken it for their own statement's, and gone on.
+    has_lost_writes: bool,
+}
 
 impl Writer {
     pub fn new(connection: SqliteConnection) -> Self {
-        let group = Group { connection, last_turn: None, awaiting_commit: Vec::new() };
+        let group =
+            Group { connection, haste: Haste::new(), last_turn: None, awaiting_commit: Vec::new() };
         Self(Arc::new(Mutex::new(group)))
     }
 
@@ -65,7 +74,7 @@ impl Writer {
         };
         group.run(statements).await?;
         group.last_turn = Some(Ending::Abandoned);
-        Ok(Turn(group))
+        Ok(Turn { group, deferred: Deferred::default(), has_lost_writes: false })
     }
 
     /// Folds the log into the main file. If that fails, the next start reads the log.
@@ -79,25 +88,56 @@ impl Writer {
 impl Turn {
     /// Returns the statement's rows, and how many it changed.
     pub async fn run(&mut self, query: Query<'_>) -> Result<(Vec<SqliteRow>, u64)> {
-        let is_one_statement = query.is_one_statement();
-        let mut results = self.0.connection.fetch_many(query.on_sqlite()?);
-        let (mut rows, mut changed) = (Vec::new(), 0);
-        while let Some(result) = results.try_next().await? {
-            match result {
-                Either::Right(row) => rows.push(row),
-                // Waiting for the stream to close would cost another switch of threads.
-                Either::Left(done) if is_one_statement => return Ok((rows, done.rows_affected())),
-                Either::Left(done) => changed += done.rows_affected(),
-            }
+        self.catch_up().await?;
+        let is_one_statement = !query.statement().contains(';');
+        self.send(query.on_sqlite()?, is_one_statement).await
+    }
+
+    pub fn defer(&mut self, query: &Query<'_>) -> Result<()> {
+        self.deferred.add(query)
+    }
+
+    async fn catch_up(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.has_lost_writes, true) {
+            return Err(Error::internal("an earlier write of this transaction has failed"));
         }
-        Ok((rows, changed))
+        if let Some((statements, arguments)) = self.deferred.take() {
+            self.send(sqlx::query_with(AssertSqlSafe(statements), arguments), false).await?;
+        }
+        self.has_lost_writes = false;
+        Ok(())
+    }
+
+    async fn send(
+        &mut self,
+        query: impl Execute<'static, Sqlite> + 'static,
+        is_one_statement: bool,
+    ) -> Result<(Vec<SqliteRow>, u64)> {
+        let Group { connection, haste, .. } = &mut *self.group;
+        let mut results = connection.fetch_many(query);
+        let outcome = async {
+            let (mut rows, mut changed) = (Vec::new(), 0);
+            while let Some(result) = results.try_next().await? {
+                match result {
+                    Either::Right(row) => rows.push(row),
+                    // Waiting for the stream to close would cost another switch of threads.
+                    Either::Left(done) if is_one_statement => {
+                        return Ok((rows, done.rows_affected()));
+                    }
+                    Either::Left(done) => changed += done.rows_affected(),
+                }
+            }
+            Ok((rows, changed))
+        };
+        haste.await_briefly(outcome).await
     }
 
     /// Gives way to the next turn, and returns once the group is on disk.
     pub async fn commit(mut self) -> Result<()> {
+        self.catch_up().await?;
         let (sender, committed) = oneshot::channel();
-        self.0.awaiting_commit.push(sender);
-        self.0.last_turn = Some(Ending::Kept);
+        self.group.awaiting_commit.push(sender);
+        self.group.last_turn = Some(Ending::Kept);
         drop(self);
         committed.await.map_err(Error::internal)?
     }
@@ -117,9 +157,11 @@ impl Group {
 
     /// A failure ends the group. After a fault such as a full disk, SQLite has rolled it all back.
     async fn run(&mut self, statements: &'static str) -> Result<()> {
-        let Err(error) = self.connection.execute(sqlx::query(statements)).await else {
-            return Ok(());
-        };
+        let work = self.connection.execute(sqlx::query(statements));
+        // A commit waits for the disk.
+        let is_slow = statements.ends_with("COMMIT");
+        let outcome = if is_slow { work.await } else { self.haste.await_briefly(work).await };
+        let Err(error) = outcome else { return Ok(()) };
         // It fails only if there is nothing to roll back.
         _ = self.connection.execute("ROLLBACK").await;
         let error = Error::from(error);

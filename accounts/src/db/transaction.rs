@@ -33,6 +33,15 @@ impl Tx {
         })
     }
 
+    /// Runs an `INSERT`, `UPDATE` or `DELETE` by the time of the next statement or the commit, which
+    /// may be the one to report its failure.
+    pub(crate) async fn defer(&mut self, query: Query<'_>) -> Result<()> {
+        match &mut self.inner {
+            Inner::Sqlite(turn) => turn.defer(&query),
+            Inner::Postgres(lease) => lease.defer(query).await,
+        }
+    }
+
     /// Waits for other transactions that locked `name`: a lock on something that may have no row.
     pub async fn lock(&mut self, name: &str) -> Result<()> {
         if let Inner::Postgres(_) = self.inner {

@@ -151,7 +151,7 @@ impl Accounts {
     ) -> Result<()> {
         tracing::debug!(?event, user_id, "account event");
         let now = self.now();
-        tx.execute(sql!(
+        tx.defer(sql!(
             "INSERT INTO events (user_id, event, detail, ip, user_agent, inserted_at, expires_at)
              VALUES ((SELECT id FROM users WHERE id = $1), $2, $3, $4, $5, $6, $7)",
             user_id,

@@ -316,7 +316,7 @@ async fn insert(
     ends: Time,
 ) -> Result<Token> {
     let token = Token::random();
-    tx.execute(sql!(
+    tx.defer(sql!(
         "INSERT INTO users_tokens (user_id, token, context, subject_id, method, remember, browser,
              proof, ip, user_agent, authenticated_at, last_used_at, inserted_at, expires_at, has_two_factors)
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $11, $11, $12, $13)",

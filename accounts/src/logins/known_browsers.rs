@@ -24,15 +24,14 @@ impl Accounts {
         user_id: i64,
         browser: &Digest,
     ) -> Result<()> {
-        tx.execute(sql!(
+        tx.defer(sql!(
             "INSERT INTO known_browsers (user_id, browser, expires_at) VALUES ($1, $2, $3)
              ON CONFLICT (user_id, browser) DO UPDATE SET expires_at = $3",
             user_id,
             browser,
             self.now() + KNOWN_BROWSER_LIFETIME,
         ))
-        .await?;
-        Ok(())
+        .await
     }
 
     /// The account with this address, if this browser has logged in to it before.

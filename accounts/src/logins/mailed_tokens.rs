@@ -24,7 +24,7 @@ pub(crate) struct Link {
 impl Accounts {
     pub(crate) async fn grant(&self, tx: &mut Tx, token: &Digest, grant: &Grant<'_>) -> Result<()> {
         let now: Time = self.now();
-        tx.execute(sql!(
+        tx.defer(sql!(
             "INSERT INTO users_tokens
                  (user_id, token, context, sent_to, subject_id, inserted_at, expires_at)
              VALUES ($1, $2, $3, $4, $5, $6, $7)",
@@ -36,8 +36,7 @@ impl Accounts {
             now,
             now + grant.lifetime,
         ))
-        .await?;
-        Ok(())
+        .await
     }
 
     /// Records a new token and returns the link that carries it, under `path`.

@@ -85,7 +85,7 @@ pub(crate) async fn device(tx: &mut Tx, user: &User, id: i64, keep: i64) -> Resu
 }
 
 pub(crate) async fn surplus_logins(tx: &mut Tx, user: &User) -> Result<()> {
-    tx.execute(sql!(
+    tx.defer(sql!(
         "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session' AND id NOT IN
              (SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session'
               ORDER BY last_used_at DESC, id DESC LIMIT $2)",
@@ -98,7 +98,7 @@ pub(crate) async fn surplus_logins(tx: &mut Tx, user: &User) -> Result<()> {
 
 /// Keeps the browsers that are logged in, and after them the latest.
 async fn known_browsers_beyond(tx: &mut Tx, user: &User, kept: i64) -> Result<()> {
-    tx.execute(sql!(
+    tx.defer(sql!(
         "DELETE FROM known_browsers WHERE user_id = $1 AND browser NOT IN
              (SELECT k.browser FROM known_browsers k WHERE k.user_id = $1
               ORDER BY EXISTS (SELECT 1 FROM users_tokens t WHERE t.browser = k.browser
@@ -122,7 +122,7 @@ impl Accounts {
         };
         // No row has the id 0.
         let (spared_request, keep) = (spared_request.unwrap_or(0), keep.unwrap_or(0));
-        tx.execute(sql!(
+        tx.defer(sql!(
             "DELETE FROM users_tokens WHERE user_id = $1 AND (
                  context = 'login'
                  OR (context = 'code' AND subject_id <> $2)
@@ -137,7 +137,7 @@ impl Accounts {
         .await?;
         // The rows stay, or a stranger who had asked would see that the address has an account. They
         // no longer count as live against its limit.
-        tx.execute(sql!(
+        tx.defer(sql!(
             "UPDATE login_requests SET
                  expires_at = CASE WHEN expires_at < $3 THEN expires_at ELSE $3 END,
                  hashed_password = CASE WHEN id = $2 THEN hashed_password END
@@ -148,7 +148,7 @@ impl Accounts {
         ))
         .await?;
         // One statement, as between two the mail worker could lock these rows in the other order.
-        tx.execute(sql!(
+        tx.defer(sql!(
             "DELETE FROM mail_queue WHERE (email_key = $1 AND intent = 'log-in')
                  OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
             user.email_key,

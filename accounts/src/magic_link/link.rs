@@ -2,12 +2,12 @@
 
 use crate::base::action::Action;
 use crate::base::token::Digest;
-use crate::db::Read;
+use crate::db::{Param, Query, Read};
 use crate::logins::enter::{Entry, Method, Proof};
 use crate::logins::mailed_tokens::{self, Grant};
 use crate::logins::request;
 use crate::rules::paths;
-use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql, users};
+use crate::{Accounts, Client, EmailAddress, Error, Result, User, sql};
 
 #[derive(sqlx::FromRow)]
 struct Link {
@@ -56,8 +56,8 @@ impl Accounts {
 
     /// Looks at a link without using it up: mail scanners do this too.
     pub async fn preview_login_link(&self, token: &str) -> Result<LinkPreview> {
-        let link =
-            self.find_link(&self.db, &Digest::of_link(token)?).await?.ok_or(Error::InvalidLink)?;
+        let link = self.find_link(&self.db, &Digest::of_link(token)?, false).await?;
+        let link = link.ok_or(Error::InvalidLink)?;
         Ok(LinkPreview { confirms: link.method().confirms(&link.user), email: link.sent_to })
     }
 
@@ -81,8 +81,7 @@ impl Accounts {
         client: &Client,
     ) -> Result<Option<Entry>> {
         let mut tx = self.db.begin().await?;
-        let Some(link) = self.find_link(&mut tx, digest).await? else { return Ok(None) };
-        let Some(user) = users::lock_enabled(&mut tx, link.user.id).await? else { return Ok(None) };
+        let Some(link) = self.find_link(&mut tx, digest, true).await? else { return Ok(None) };
         if !mailed_tokens::spend(&mut tx, digest).await? {
             return Ok(None);
         }
@@ -107,20 +106,25 @@ impl Accounts {
             }
             None => {}
         }
-        self.enter(tx, &user, proof, client).await.map(Some)
+        self.enter(tx, &link.user, proof, client).await.map(Some)
     }
 
-    async fn find_link(&self, from: impl Read, digest: &Digest) -> Result<Option<Link>> {
-        let link: Option<Link> = from
-            .optional(sql!(
-                "SELECT u.*, t.subject_id AS request_id, t.sent_to
-                 FROM users_tokens t JOIN users u ON u.id = t.user_id
-                 WHERE t.token = $1 AND t.context = 'login' AND t.expires_at > $2
-                     AND u.disabled_at IS NULL",
-                digest,
-                self.now(),
-            ))
-            .await?;
+    async fn find_link(
+        &self,
+        from: impl Read,
+        digest: &Digest,
+        locks_user: bool,
+    ) -> Result<Option<Link>> {
+        let values: [&dyn Param; 2] = [digest, &self.now()];
+        let query = Query::new(
+            "SELECT u.*, t.subject_id AS request_id, t.sent_to
+             FROM users_tokens t JOIN users u ON u.id = t.user_id
+             WHERE t.token = $1 AND t.context = 'login' AND t.expires_at > $2
+                 AND u.disabled_at IS NULL",
+            &values,
+        );
+        let link: Option<Link> =
+            from.optional(if locks_user { query.for_update_of_u() } else { query }).await?;
         let link = link.filter(|link| link.user.has_mailbox(&link.sent_to));
         Ok(link.filter(|link| self.config.mode.has_mail() || link.method() == Method::OperatorLink))
     }

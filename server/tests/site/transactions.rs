@@ -81,3 +81,41 @@ fn a_transaction_that_is_dropped_at_any_point_leaves_nothing_and_blocks_nobody()
     site.logged_in(ADA);
     assert_eq!(site.count("rate_limits"), 0);
 }
+
+/// An application's hook that makes light of a failure.
+struct Careless;
+
+#[async_trait::async_trait]
+impl accounts::Feature for Careless {
+    async fn login_started(
+        &self,
+        _: &accounts::Accounts,
+        tx: &mut accounts::db::Tx,
+        _: &accounts::User,
+        _: accounts::users::Method,
+        _: Option<i64>,
+        _: &accounts::Client,
+    ) -> accounts::Result<Option<String>> {
+        _ = tx.exists(sql!("SELECT 1 FROM users")).await;
+        Ok(None)
+    }
+}
+
+#[test]
+fn a_write_whose_failure_shows_only_at_a_later_statement_still_undoes_the_log_in() {
+    let site = Site::start();
+    site.logged_in(ADA);
+    let link = link_in(&site.ask(&mut site.browser(), ADA));
+    let careless = site.accounts.clone().with_feature(Careless);
+    let log_in = |accounts: &accounts::Accounts| {
+        site.run(accounts.log_in_with_link(token_in(&link), false, &new_client())).is_ok()
+    };
+    let rows = || [site.count("users_tokens"), site.count("events")];
+    let before = rows();
+
+    // It allows one browser, which the account has.
+    site.execute("CREATE UNIQUE INDEX one_browser ON known_browsers (user_id)");
+    assert_eq!((log_in(&site.accounts), log_in(&careless), rows()), (false, false, before));
+    site.execute("DROP INDEX one_browser");
+    assert!(log_in(&careless));
+}

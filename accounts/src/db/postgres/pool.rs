@@ -6,13 +6,14 @@ use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use sqlx::postgres::PgRow;
+use sqlx::postgres::{PgArguments, PgRow};
 use sqlx::{AssertSqlSafe, Connection as _, Executor, PgConnection};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
 use super::servers::{Connection, Servers};
 use crate::db::Query;
+use crate::db::deferred::Deferred;
 use crate::{Error, Result};
 
 const CONNECTIONS: usize = 16;
@@ -51,6 +52,7 @@ pub struct Lease {
     slot: Option<OwnedSemaphorePermit>,
     is_in_transaction: bool,
     deadline: Duration,
+    deferred: Deferred<PgArguments>,
 }
 
 impl Pool {
@@ -103,6 +105,7 @@ impl Pool {
             open: self.take_idle().await,
             is_in_transaction: false,
             deadline: DEADLINE,
+            deferred: Deferred::default(),
         };
         if lease.open.is_none() {
             let connection = self.0.servers.connect(Duration::ZERO).await?;
@@ -139,9 +142,29 @@ impl Pool {
 impl Lease {
     /// Returns the statement's rows, and how many it changed.
     pub async fn run(&mut self, query: Query<'_>) -> Result<(Vec<PgRow>, u64)> {
+        self.catch_up().await?;
+        self.send(query.on_postgres()?).await
+    }
+
+    pub async fn defer(&mut self, query: Query<'_>) -> Result<()> {
+        if !self.deferred.can_take(&query) {
+            self.catch_up().await?;
+        }
+        self.deferred.add(&query)
+    }
+
+    async fn catch_up(&mut self) -> Result<()> {
+        let Some((statement, arguments)) = self.deferred.take() else { return Ok(()) };
+        self.send(sqlx::query_with(AssertSqlSafe(statement), arguments)).await.map(drop)
+    }
+
+    async fn send(
+        &mut self,
+        query: sqlx::query::Query<'static, sqlx::Postgres, PgArguments>,
+    ) -> Result<(Vec<PgRow>, u64)> {
         use futures_util::TryStreamExt;
 
-        let query = query.on_postgres()?.persistent(!self.is_pooled());
+        let query = query.persistent(!self.is_pooled());
         self.exchange(async |raw| {
             let (mut results, mut rows, mut changed) = (raw.fetch_many(query), Vec::new(), 0);
             while let Some(result) = results.try_next().await? {
@@ -158,6 +181,7 @@ impl Lease {
     }
 
     pub async fn commit(mut self) -> Result<()> {
+        self.catch_up().await?;
         self.end("COMMIT").await
     }
 
@@ -213,9 +237,9 @@ impl Drop for Lease {
             let (pool, slot) = (self.pool.clone(), self.slot.take());
             // It becomes a lease only once the task runs, or a runtime that is ending would loop.
             runtime.spawn(async move {
-                let open = Some(open);
+                let (open, deadline, deferred) = (Some(open), DEADLINE, Deferred::default());
                 let mut lease =
-                    Lease { pool, open, slot, is_in_transaction: true, deadline: DEADLINE };
+                    Lease { pool, open, slot, is_in_transaction: true, deadline, deferred };
                 if lease.end("ROLLBACK").await.is_err() {
                     lease.give_up();
                 }
