@@ -125,14 +125,16 @@ impl Accounts {
         };
         let ip = client.ip.to_string();
         // An update, so that a slow request cannot bring back a log-in that has ended.
-        let extended =
-            self.db
-                .execute(sql!(
-                "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4, proof = NULL
-                 WHERE token = $1",
-                login.token, now, ends, ip,
-            ))
-                .await?;
+        // Boxed, or each request would carry and copy the state of this rare work.
+        let extended = Box::pin(self.db.execute(sql!(
+            "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4, proof = NULL
+             WHERE token = $1",
+            login.token,
+            now,
+            ends,
+            ip,
+        )))
+        .await?;
         Ok((extended == 1).then(|| now.until(ends)))
     }
 

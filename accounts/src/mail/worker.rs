@@ -162,7 +162,7 @@ impl Worker {
         let task = self.sending.spawn(async move {
             // Before the mail is written, which is when a cancelled or stale one is found out.
             let _turn = turns.acquire().await;
-            let outcome = accounts.attempt(&mailer, &mail, &stop).await;
+            let outcome = Box::pin(accounts.attempt(&mailer, &mail, &stop)).await;
             (mail, outcome)
         });
         self.leased.insert(task.id(), (id, is_login));

@@ -7,23 +7,29 @@ use axum::response::Response;
 
 use super::failure::{Answered, Failure};
 use super::limits::Terms;
+use super::observe::observe;
 use super::{Site, cookies, language};
 
 /// For whatever is not a page. Pages set their own, with a nonce.
 const POLICY: &str = "default-src 'none'; style-src 'self'; img-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
 
-pub async fn guard(
+/// One layer does both, as each costs a request several allocations.
+pub async fn observe_and_guard(
     State((site, terms)): State<(Site, Terms)>,
     request: Request,
     next: Next,
 ) -> Response {
+    observe(&site, request, |request| guard(&site, terms, request, next)).await
+}
+
+async fn guard(site: &Site, terms: Terms, request: Request, next: Next) -> Response {
     let wants_html = wants_html(request.headers());
-    let audience = language::audience_of(&site, &request);
+    let audience = language::audience_of(site, &request);
     let may_be_the_accounts = site.languages.has_several() && audience.chosen.is_none();
     let login = may_be_the_accounts
         .then(|| cookies::token(request.headers(), &site.cookies.login))
         .flatten();
-    let answer = match admit(&site, &request) {
+    let answer = match admit(site, &request) {
         Ok(()) => terms.run(request, next).await,
         Err(failure) => Err(failure),
     };
@@ -32,14 +38,14 @@ pub async fn guard(
         let audience = match (response.extensions().get(), login) {
             (Some(&Answered(audience)), _) => audience,
             (None, Some(login)) if !matches!(failure, Failure::Unavailable) => {
-                Box::pin(language::with_account_of(&site, &login, audience)).await
+                Box::pin(language::with_account_of(site, &login, audience)).await
             }
             (None, _) => audience,
         };
-        audience.address(|| failure.dress(&mut response, &site, wants_html));
+        audience.address(|| failure.dress(&mut response, site, wants_html));
         language::label(&mut response, audience);
     }
-    protect(response.headers_mut(), &site);
+    protect(response.headers_mut(), site);
     response
 }
 

@@ -124,10 +124,9 @@ pub fn router(site: Site) -> Router {
         .route("/health/ready", get(api::ready))
         .route("/dev/mailbox/json", get(api::mailbox))
         .merge(assets::routes());
-    let edge = |terms: Terms| from_fn_with_state((site.clone(), terms), edge::guard);
+    let edge = |terms: Terms| from_fn_with_state((site.clone(), terms), edge::observe_and_guard);
     account
         .layer(edge(Terms::Account))
         .merge(visited(application).layer(edge(Terms::Application)))
-        .layer(from_fn_with_state(site.clone(), observe::observe))
         .with_state(site)
 }

@@ -2,9 +2,8 @@
 
 use std::time::Instant;
 
-use axum::extract::{MatchedPath, Request, State};
+use axum::extract::{MatchedPath, Request};
 use axum::http::{HeaderName, HeaderValue, Method};
-use axum::middleware::Next;
 use axum::response::Response;
 use tracing::Instrument;
 
@@ -12,7 +11,11 @@ use super::Site;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
 
-pub async fn observe(State(site): State<Site>, request: Request, next: Next) -> Response {
+pub async fn observe<F: Future<Output = Response>>(
+    site: &Site,
+    request: Request,
+    answer: impl FnOnce(Request) -> F,
+) -> Response {
     let (started, id) = (Instant::now(), format!("{:016x}", rand::random::<u64>()));
     // The route's pattern and never the path, because paths hold tokens.
     let matched = request.extensions().get::<MatchedPath>().cloned();
@@ -25,7 +28,7 @@ pub async fn observe(State(site): State<Site>, request: Request, next: Next) -> 
     };
 
     let span = tracing::error_span!("request", request_id = id);
-    let mut response = next.run(request).instrument(span).await;
+    let mut response = answer(request).instrument(span).await;
     let (status, elapsed) = (response.status().as_u16(), started.elapsed());
     if !(route.starts_with("/health/") || route == "/api/load-mailbox") || status != 200 {
         tracing::info!(
