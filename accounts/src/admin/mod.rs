@@ -16,13 +16,4 @@ impl Accounts {
     pub async fn find_user(&self, id: i64) -> Result<Option<User>> {
         self.db.optional(sql!("SELECT * FROM users WHERE id = $1", id)).await
     }
-
-    /// In words, and without any secret.
-    pub async fn ways_into(&self, user: &User) -> Result<Vec<String>> {
-        let mut ways: Vec<String> = Vec::new();
-        for feature in self.features() {
-            ways.extend(feature.ways_in(self, user).await?);
-        }
-        Ok(ways)
-    }
 }

@@ -1,9 +1,18 @@
-//! Nobody removes their last way in.
+//! An account's ways in, of which nobody removes the last.
 
 use crate::db::{Query, Read, Tx};
 use crate::{Accounts, Result, User};
 
 impl Accounts {
+    /// In words, and without any secret.
+    pub async fn ways_into(&self, user: &User) -> Result<Vec<String>> {
+        let mut ways: Vec<String> = Vec::new();
+        for feature in self.features() {
+            ways.extend(feature.ways_in(self, user).await?);
+        }
+        Ok(ways)
+    }
+
     /// Whether the account, as `tx` now has it, can be logged in to by any means.
     pub async fn has_a_way_in(&self, tx: &mut Tx, user: &User) -> Result<bool> {
         let mode = self.config.mode;
