@@ -140,6 +140,20 @@ impl Accounts {
         tx.commit().await
     }
 
+    /// Whether a feature, such as a provider, gave its name to the latest log-in.
+    pub(super) async fn came_through_a_feature(&self, user: &User) -> Result<bool> {
+        let latest: Option<(Option<String>,)> = self
+            .db
+            .optional(sql!(
+                "SELECT detail FROM events WHERE user_id = $1 AND event = $2
+                 ORDER BY id DESC LIMIT 1",
+                user.id,
+                Event::LoggedIn,
+            ))
+            .await?;
+        Ok(latest.and_then(|(way,)| way).is_some_and(|way| Method::named(&way).is_none()))
+    }
+
     /// Records `event`, and tells nobody.
     pub(crate) async fn insert_event(
         &self,

@@ -282,10 +282,13 @@ impl Accounts {
         let user = self.user(user_id).await?;
         let confirmed = user.confirmed_at == Some(authenticated_at);
         let chose_password = confirmed && !user.established && user.has_password();
+        let should_set_password = self.comes_for_password(method)
+            && !chose_password
+            && !self.came_through_a_feature(&user).await?;
         Ok(Some(Entry::LoggedIn(LoggedIn {
             cookie: LoginCookie::new(token, remember, now.until(ends)),
             confirmed,
-            should_set_password: self.comes_for_password(method) && !chose_password,
+            should_set_password,
             repeated: true,
             language: user.language,
         })))

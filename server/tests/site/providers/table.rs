@@ -162,6 +162,19 @@ fn an_address_that_is_not_trusted_is_proven_by_mail_with_no_sign_of_an_account()
 }
 
 #[test]
+fn a_double_click_on_the_mailed_proof_asks_for_no_password() {
+    for mode in WITH_MAIL {
+        let (site, mock) = start(mode);
+        let (mut browser, _) = arrive(&site, &mock, json!({ "sub": "1" }));
+        give_address(&mut browser, ADA);
+        let link = link_in(&site.last_mail(ADA));
+        browser.clone().submit("log-in-with-link", &[("token", token_in(&link))]);
+        browser.follow(&link).lands_on("/").toasts(CONFIRMED);
+        assert_eq!((browser.user().as_deref(), site.count("identities")), (Some(ADA), 1));
+    }
+}
+
+#[test]
 fn only_the_browser_that_brought_the_identity_connects_it_and_only_to_the_address_it_gave() {
     for mode in WITH_MAIL {
         let (site, mock) = start(mode);
