@@ -124,7 +124,7 @@ fn an_administrator_is_not_asked_for_a_passkey_that_the_site_cannot_take() {
     let mut root = site.logged_in(ROOT);
     site.grant(ROOT, "admin");
     Passkey::add(&site, &mut root, VERIFIED, 0);
-    let site = site.restart(AT_AN_IP_ADDRESS);
+    let site = site.restart(&[NO_MAIL, &[("BASE_URL", "http://127.0.0.1:8080")]].concat());
     root.url = site.url.clone();
     root.get(USERS).lands_on(SECURITY).says("first set up");
 }

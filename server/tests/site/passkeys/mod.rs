@@ -1,5 +1,9 @@
 use crate::support::*;
 
+/// Such a site cannot have passkeys.
+const AT_AN_IP_ADDRESS: Settings =
+    &[("BASE_URL", "http://127.0.0.1:8080"), ("LOGIN_MODE", "password"), ("SMTP_URL", "none")];
+
 #[test]
 fn a_challenge_is_for_one_browser_and_five_minutes() {
     let (site, client) = (Site::start(), new_client());

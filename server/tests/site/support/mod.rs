@@ -37,9 +37,6 @@ pub const OTHER_PASSWORD: &str = "walrus ladder mint 73";
 pub type Settings = &'static [(&'static str, &'static str)];
 
 pub const NO_MAIL: Settings = &[("LOGIN_MODE", "password"), ("SMTP_URL", "none")];
-/// Such a site cannot have passkeys.
-pub const AT_AN_IP_ADDRESS: Settings =
-    &[("BASE_URL", "http://127.0.0.1:8080"), ("LOGIN_MODE", "password"), ("SMTP_URL", "none")];
 pub const WITH_MAIL: [Settings; 3] =
     [&[], &[("LOGIN_MODE", "link-only")], &[("LOGIN_MODE", "password")]];
 
