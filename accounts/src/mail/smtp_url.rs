@@ -10,6 +10,9 @@ use crate::EmailAddress;
 use crate::base::config::is_loopback_host;
 use crate::rules::unfit_for_a_name;
 
+/// RFC 5321, 4.5.3.1.1.
+const MAX_SENDER_BYTES: usize = 64;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Encryption {
     Tls,
@@ -88,6 +91,10 @@ impl FromStr for Sender {
         let address = EmailAddress::parse(address).map_err(|_| EXPECTED)?;
         if unfit_for_a_name(name).is_some() {
             return Err(EXPECTED.to_owned());
+        }
+        // lettre would build no mail from it.
+        if address.for_delivery().user().len() > MAX_SENDER_BYTES {
+            return Err(format!("expected at most {MAX_SENDER_BYTES} bytes before the @"));
         }
         let name = Some(name.trim().trim_matches(['"', '“', '”']).to_owned())
             .filter(|name| !name.is_empty());

@@ -4,14 +4,17 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use lettre::Message;
+use lettre::transport::smtp;
 use lettre::transport::smtp::authentication::DEFAULT_MECHANISMS;
-use lettre::transport::smtp::client::{AsyncSmtpConnection, AsyncTokioStream, TlsParameters};
-use lettre::transport::smtp::commands::{Data, Mail, Rcpt};
+use lettre::transport::smtp::client::{AsyncSmtpConnection, TlsParameters};
+use lettre::transport::smtp::commands::{Data, Mail, Rcpt, Starttls};
 use lettre::transport::smtp::extension::{ClientId, Extension, MailBodyParameter, MailParameter};
+use lettre::transport::smtp::response::Response;
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
 use super::fault::{Cause, Failure, Stage, judge};
+use super::replies::Replies;
 use super::tls_stream;
 use crate::base::clock::MINUTE;
 use crate::mail::smtp_url::{Encryption, SmtpUrl};
@@ -46,6 +49,18 @@ async fn within<T, E: Into<Cause>>(
     }
 }
 
+/// Like [`within`], for a command. lettre takes any 2xx or 3xx for a yes, and so would send a message
+/// to a relay that is reading commands, or call one sent that has not been taken.
+async fn exchange(
+    stage: Stage,
+    patience: Duration,
+    step: impl Future<Output = Result<Response, smtp::Error>>,
+) -> Result<(), (Stage, Cause)> {
+    let code: u16 = within(stage, patience, step).await?.code().into();
+    let class = if stage == Stage::Data { 3 } else { 2 };
+    if code / 100 == class { Ok(()) } else { Err((stage, Cause::OutOfTurn(code))) }
+}
+
 impl Conversation {
     pub async fn open(target: Arc<Target>, patience: Duration) -> Result<Self, Failure> {
         match connect(&target, patience).await {
@@ -57,8 +72,8 @@ impl Conversation {
     pub async fn log_in(mut self, patience: Duration) -> Result<Self, Failure> {
         let Some(credentials) = &self.target.url.credentials else { return Ok(self) };
         let step = self.connection.auth(DEFAULT_MECHANISMS, credentials);
-        let outcome = within(Stage::LogIn, patience, step).await;
-        self.go_on(outcome.map(drop)).await
+        let outcome = exchange(Stage::LogIn, patience, step).await;
+        self.go_on(outcome).await
     }
 
     pub async fn send(mut self, message: &Message, patience: Duration) -> Result<Self, Failure> {
@@ -91,24 +106,43 @@ async fn connect(
         let stream = TcpStream::connect((url.host.as_str(), url.port)).await?;
         stream.set_nodelay(true).map(|()| stream)
     };
-    let mut stream: Box<dyn AsyncTokioStream> =
-        Box::new(within(Stage::Connect, patience, tcp).await?);
-    if let (Encryption::Tls, Some(tls)) = (url.encryption, tls) {
-        stream = within(Stage::Tls, patience, tls_stream::around(stream, tls.clone())).await?;
-    }
-    let greeting = AsyncSmtpConnection::connect_with_transport(stream, hello);
-    let mut connection = within(Stage::Greeting, patience, greeting).await?;
-    if let (Encryption::StartTls, Some(tls)) = (url.encryption, tls) {
-        if !connection.can_starttls() {
-            _ = timeout(QUIT_PATIENCE, connection.abort()).await;
-            return Err((
-                Stage::Tls,
-                Cause::Lacks("does not offer STARTTLS. Try smtps://, or another port"),
-            ));
+    let socket = within(Stage::Connect, patience, tcp).await?;
+    let (stage, replies) = match (url.encryption, tls) {
+        (Encryption::Tls, Some(tls)) => {
+            let secured = tls_stream::around(Box::new(socket), tls.clone());
+            (Stage::Greeting, Replies::of(within(Stage::Tls, patience, secured).await?))
         }
-        within(Stage::Tls, patience, connection.starttls(tls.clone(), hello)).await?;
+        (Encryption::StartTls, Some(tls)) => {
+            let socket = ask_for_tls(socket, hello, patience).await?;
+            let secured = tls_stream::around(Box::new(socket), tls.clone());
+            (Stage::Tls, Replies::after_starttls(within(Stage::Tls, patience, secured).await?))
+        }
+        _ => (Stage::Greeting, Replies::of(Box::new(socket))),
+    };
+    within(stage, patience, AsyncSmtpConnection::connect_with_transport(replies, hello)).await
+}
+
+/// This is a conversation of its own, so that all it has read ends with it (RFC 3207, 4.2). Before
+/// 0.11.24, lettre's `starttls` keeps what came after the reply, and believes it later.
+async fn ask_for_tls(
+    socket: TcpStream,
+    hello: &ClientId,
+    patience: Duration,
+) -> Result<TcpStream, (Stage, Cause)> {
+    let broken = |error: std::io::Error| (Stage::Connect, Cause::from(error));
+    let socket = socket.into_std().map_err(broken)?;
+    let handle = socket.try_clone().and_then(TcpStream::from_std).map_err(broken)?;
+    let greeting =
+        AsyncSmtpConnection::connect_with_transport(Replies::of(Box::new(handle)), hello);
+    let mut plain = within(Stage::Greeting, patience, greeting).await?;
+    if !plain.can_starttls() {
+        _ = timeout(QUIT_PATIENCE, plain.abort()).await;
+        let lack = "does not offer STARTTLS. Try smtps://, or another port";
+        return Err((Stage::Tls, Cause::Lacks(lack)));
     }
-    Ok(connection)
+    exchange(Stage::Tls, patience, plain.command(Starttls)).await?;
+    drop(plain);
+    TcpStream::from_std(socket).map_err(broken)
 }
 
 async fn transact(
@@ -134,13 +168,13 @@ async fn transact(
         parameters.push(MailParameter::Body(MailBodyParameter::EightBitMime));
     }
     let stage = if is_plain_recipient { Stage::Sender } else { Stage::UnicodeSender };
-    within(stage, patience, connection.command(Mail::new(envelope.from().cloned(), parameters)))
+    exchange(stage, patience, connection.command(Mail::new(envelope.from().cloned(), parameters)))
         .await?;
     for to in envelope.to() {
-        within(Stage::Recipient, patience, connection.command(Rcpt::new(to.clone(), Vec::new())))
+        exchange(Stage::Recipient, patience, connection.command(Rcpt::new(to.clone(), Vec::new())))
             .await?;
     }
-    within(Stage::Data, patience, connection.command(Data)).await?;
+    exchange(Stage::Data, patience, connection.command(Data)).await?;
     let _awaited = target.final_dots.clone();
-    within(Stage::FinalDot, FINAL_DOT_PATIENCE, connection.message(&text)).await.map(drop)
+    exchange(Stage::FinalDot, FINAL_DOT_PATIENCE, connection.message(&text)).await
 }

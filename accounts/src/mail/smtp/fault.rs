@@ -30,6 +30,8 @@ pub(super) enum Cause {
     Smtp(smtp::Error),
     /// It completes the sentence "The relay …".
     Lacks(&'static str),
+    /// The code of a reply that is no refusal, and does not fit the stage either.
+    OutOfTurn(u16),
 }
 
 impl From<io::Error> for Cause {
@@ -124,6 +126,9 @@ pub(super) fn judge(url: &SmtpUrl, stage: Stage, cause: Cause) -> Failure {
         (Cause::Lacks(lack), _) => {
             let blame = if stage == Stage::Recipient { Blame::Recipient } else { Blame::SetUp };
             (blame, (*lack).to_owned(), String::new())
+        }
+        (Cause::OutOfTurn(code), _) => {
+            (stage.blame_for_now(), "answered out of turn".to_owned(), format!(": {code}"))
         }
         (Cause::Silence(waited), _) => {
             let advice = if stage <= Stage::Greeting {

@@ -4,6 +4,7 @@ mod conversation;
 mod fault;
 mod pace;
 mod quote;
+mod replies;
 mod tls_stream;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -183,8 +184,17 @@ impl Relay {
             .subject(mail.subject)
             .message_id(Some(id))
             .raw_header(HeaderValue::new(automatic, "auto-generated".to_owned()))
-            .multipart(MultiPart::alternative_plain_html(mail.text, mail.html))
+            .multipart(MultiPart::alternative_plain_html(
+                line_feeds(&mail.text),
+                line_feeds(&mail.html),
+            ))
     }
+}
+
+/// A relay may take a bare CR for a line's end, and a dot after it for the message's. lettre turns
+/// each LF into CRLF, but before 0.11.24 it lets a bare CR through.
+fn line_feeds(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
 impl Shared {
@@ -220,5 +230,24 @@ impl Turn<'_> {
         }
         let conversation = relay.connect().await?;
         conversation.send(message, patience).await.map(|conversation| relay.keep(conversation))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{EmailAddress, Time};
+
+    #[test]
+    fn a_message_has_no_line_end_but_crlf_whatever_its_text() {
+        let (url, from) = ("smtp://localhost".parse().unwrap(), "a@example.com".parse().unwrap());
+        let relay = Relay::new(&url, from, "Lantern").unwrap();
+        for end in ["\r", "\n", "\r\r\n", "\n\r"] {
+            let text = format!("one{end}.{end}MAIL FROM:<eve@example.com>{end}");
+            let (to, written_at) = (EmailAddress::parse("b@example.com").unwrap(), Time(0));
+            let mail = Mail { to, subject: text.clone(), html: text.clone(), text, written_at };
+            let message = String::from_utf8(relay.message(mail).unwrap().formatted()).unwrap();
+            assert!(!message.replace("\r\n", "").contains(['\r', '\n']), "{message:?}");
+        }
     }
 }
