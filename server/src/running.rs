@@ -91,6 +91,7 @@ impl Running {
         }
         let accounts = open_accounts(&settings, clock).await?;
         prepare(&accounts).await?;
+        settings.database.warnings().await.iter().for_each(|warning| tracing::warn!("{warning}"));
 
         let (mut web, mut background) = (Tasks::default(), Tasks::default());
         if let Some(address) = settings.metrics_addr {

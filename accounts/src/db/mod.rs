@@ -56,6 +56,16 @@ impl FromStr for DatabaseUrl {
     }
 }
 
+impl DatabaseUrl {
+    /// What the operator should know of the database, once it has been migrated.
+    pub async fn warnings(&self) -> Vec<String> {
+        match self {
+            Self::Sqlite(_) => Vec::new(),
+            Self::Postgres(url) => url.warnings().await,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Db(Arc<Shared>);
 

@@ -2,7 +2,7 @@ use accounts::db::{Copied, DatabaseUrl, copy_to_postgres};
 use anyhow::{Result, bail};
 use clap::Args;
 
-use super::{Context, print};
+use super::{Context, print, warn};
 use crate::settings::{BadSettings, check_certificates};
 
 /// Copy a stopped site's SQLite database into an empty PostgreSQL one: all of it, or none
@@ -29,6 +29,7 @@ pub async fn run(context: &Context, Arguments { postgres_url }: Arguments) -> Re
         eprintln!("{}: {rows} of {of} rows", table.escape_debug())
     };
     let rows = copy_to_postgres(&from, &to, &mut tell).await?;
+    to.warnings().await.iter().for_each(warn);
     print(format_args!(
         "Copied {rows} rows, and the counts match. Now set DATABASE_URL to PostgreSQL, and keep SECRET_KEY."
     ))

@@ -158,6 +158,10 @@ fn print(line: impl std::fmt::Display) -> Result<()> {
     Ok(writeln!(io::stdout(), "{line}")?)
 }
 
+fn warn(warning: impl std::fmt::Display) {
+    eprintln!("{NAME}: warning: {warning}");
+}
+
 impl Command {
     async fn run(self, context: &Context) -> Result<()> {
         let warn =
@@ -170,9 +174,7 @@ impl Command {
             Self::Serve => {
                 serve::run(context.settings(NEEDED_TO_SERVE).inspect_err(|_| warn())?).await
             }
-            Self::Migrate => {
-                context.with_accounts(&[], async |_| print("The database is up to date.")).await
-            }
+            Self::Migrate => migrate(context).await,
             Self::Secret => print(Token::random().reveal()),
             Self::Backup { file } => back_up(context, &file).await,
             Self::Copy(arguments) => copy::run(context, arguments).await,
@@ -181,6 +183,12 @@ impl Command {
             Self::Users(command) => command.run(context).await,
         }
     }
+}
+
+async fn migrate(context: &Context) -> Result<()> {
+    context.with_accounts(&[], async |_| Ok(())).await?;
+    context.settings(&[])?.database.warnings().await.iter().for_each(warn);
+    print("The database is up to date.")
 }
 
 async fn back_up(context: &Context, file: &Path) -> Result<()> {

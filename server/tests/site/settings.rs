@@ -216,9 +216,12 @@ fn a_postgres_url_is_read_as_libpq_reads_it() {
         ("user=me@there&ssl_mode=require", "ssl_mode"),
         ("sslmode=verify_full", "verify_full"),
         ("schema=shop", "\"schema\""),
-        ("channel_binding=require", "use sslmode=verify-full"),
+        ("gssencmode=require", "use sslmode=verify-full"),
+        ("require_auth=scram-sha-256", "use sslmode=verify-full"),
+        ("channel_binding=required", "disable, prefer or require"),
         ("target_session_attrs=standby", "read-write"),
         ("port=1,2", "one for each host"),
+        ("sslmode=verify-full&sslrootcert=missing.pem", "none at \"missing.pem\""),
     ] {
         let fault = postgres(&format!("postgres://me@db.example/shop?{parameter}")).err().unwrap();
         assert!(fault.contains(reason), "{parameter}: {fault}");
@@ -230,6 +233,8 @@ fn no_parameter_weakens_the_tls_that_another_asks_for() {
     for (parameters, mode) in [
         ("sslmode=verify-full&ssl=true", "VerifyFull"),
         ("ssl=true", "Require"),
+        ("requiressl=1", "Require"),
+        ("sslmode=require&channel_binding=require", "VerifyFull"),
         ("sslrootcert=system&sslmode=require", "VerifyFull"),
     ] {
         let url = postgres(&format!("postgres://db.example/shop?{parameters}")).unwrap();

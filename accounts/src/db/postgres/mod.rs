@@ -3,7 +3,9 @@
 pub(super) mod migrate;
 mod pool;
 mod servers;
+mod tls;
 mod url;
+mod warnings;
 
 pub(super) use pool::{Lease, Pool};
 pub use url::PostgresUrl;

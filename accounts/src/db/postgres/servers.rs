@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, PgConnection, Row};
+use sqlx::{PgConnection, Row};
 use tokio::time::timeout;
 
 use super::PostgresUrl;
@@ -67,7 +67,7 @@ impl Servers {
     /// gives itself away.
     async fn connect_to(&self, host: &PgConnectOptions) -> sqlx::Result<Connection> {
         if !self.is_pooled.load(Ordering::Relaxed) {
-            match open(host.clone()).await {
+            match self.open(host.clone()).await {
                 Ok(direct) if !direct.is_pooled => return Ok(direct),
                 Err(error) if !error.to_string().contains("extra_float_digits") => {
                     return Err(error);
@@ -75,7 +75,7 @@ impl Servers {
                 _ => self.is_pooled.store(true, Ordering::Relaxed),
             }
         }
-        open(host.clone().extra_float_digits(None).statement_cache_capacity(0)).await
+        self.open(host.clone().extra_float_digits(None).statement_cache_capacity(0)).await
     }
 
     fn without_secrets(&self, error: &sqlx::Error) -> String {
@@ -85,15 +85,16 @@ impl Servers {
         }
         words.chars().filter(|&c| !is_invisible(c)).take(300).collect()
     }
-}
 
-async fn open(options: PgConnectOptions) -> sqlx::Result<Connection> {
-    let mut raw = options.connect().await?;
-    let row = sqlx::raw_sql(
-        "SELECT source <> 'client', current_setting('transaction_read_only') = 'on'
-         FROM pg_settings WHERE name = 'extra_float_digits'",
-    )
-    .fetch_one(&mut raw)
-    .await?;
-    Ok(Connection { raw, is_pooled: row.try_get(0)?, is_read_only: row.try_get(1)? })
+    async fn open(&self, options: PgConnectOptions) -> sqlx::Result<Connection> {
+        // Boxed, or every query would carry the state of this rare work.
+        let mut raw = Box::pin(self.url.tls.connect(options)).await?;
+        let row = sqlx::raw_sql(
+            "SELECT source <> 'client', current_setting('transaction_read_only') = 'on'
+             FROM pg_settings WHERE name = 'extra_float_digits'",
+        )
+        .fetch_one(&mut raw)
+        .await?;
+        Ok(Connection { raw, is_pooled: row.try_get(0)?, is_read_only: row.try_get(1)? })
+    }
 }

@@ -9,6 +9,8 @@ use sqlx::ConnectOptions;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use url::Url;
 
+use super::tls::Tls;
+
 const EXPECTED: &str = "expected postgres://USER:PASSWORD@HOST/DATABASE, with any punctuation in \
                         USER and PASSWORD percent-encoded";
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -45,6 +47,14 @@ const HARMLESS: &[&str] = &[
     "sslsni",
     "tcp_user_timeout",
 ];
+/// libpq's variables that ask for a protection and that sqlx does not read, with their parameters.
+const VARIABLES: &[(&str, &str)] = &[
+    ("PGCHANNELBINDING", "channel_binding"),
+    ("PGGSSENCMODE", "gssencmode"),
+    ("PGREQUIREAUTH", "require_auth"),
+    ("PGREQUIREPEER", "requirepeer"),
+    ("PGREQUIRESSL", "requiressl"),
+];
 
 /// It dereferences to the options of its first host, and does not print.
 #[derive(Clone)]
@@ -55,6 +65,7 @@ pub struct PostgresUrl {
     /// The URL says that a pooler is in between, so there is no need to find that out.
     pub(super) names_pooler: bool,
     pub(super) password: Option<String>,
+    pub(super) tls: Tls,
 }
 
 impl Deref for PostgresUrl {
@@ -74,7 +85,7 @@ struct Parts {
     names_pooler: bool,
     /// `ssl=true`.
     needs_tls: bool,
-    /// `sslrootcert=system`.
+    /// `channel_binding=require`. sqlx cannot do that, but `verify-full` also shuts out a man in the middle.
     needs_full_check: bool,
 }
 
@@ -100,12 +111,21 @@ impl FromStr for PostgresUrl {
                 parts.for_sqlx.push((name.to_owned(), decode(value)?));
             }
         }
+        let parameters = url::form_urlencoded::parse(query.as_bytes());
         // A `?` in a password would begin the parameters, which errors name.
-        for (name, value) in url::form_urlencoded::parse(query.as_bytes()) {
+        for (name, value) in parameters {
             let may_hold_password = query.contains('@') && meant_by(&name).is_none();
             parts
                 .take(&name, &value)
                 .map_err(|fault| if may_hold_password { EXPECTED.to_owned() } else { fault })?;
+        }
+        for (variable, name) in VARIABLES {
+            let value = std::env::var(variable).unwrap_or_default();
+            if !value.is_empty() && parameters.clone().all(|(given, _)| given != *name) {
+                parts
+                    .take(name, &value)
+                    .map_err(|fault| format!("with {variable} set, {fault}"))?;
+            }
         }
         parts.finish()
     }
@@ -120,9 +140,8 @@ impl Parts {
         match (name, value) {
             ("host", _) => self.hosts = list(),
             ("port", _) => self.ports = list(),
-            ("ssl", "true") => self.needs_tls = true,
-            // The system's certificates are always trusted.
-            ("sslrootcert", "system") => self.needs_full_check = true,
+            ("ssl", "true") | ("requiressl", "1") => self.needs_tls = true,
+            ("channel_binding", "require") => self.needs_full_check = true,
             ("pgbouncer", "true" | "false") => self.names_pooler = value == "true",
             ("connect_timeout", _) => {
                 let seconds: u16 =
@@ -131,13 +150,17 @@ impl Parts {
                     Some(Duration::from_secs(if seconds > 0 { seconds.into() } else { 3600 }));
             }
             ("target_session_attrs", "any" | "read-write" | "primary")
-            | ("channel_binding" | "gssencmode", "disable" | "prefer") => {}
+            | ("channel_binding" | "gssencmode", "disable" | "prefer")
+            | ("requiressl", "0") => {}
             ("target_session_attrs", _) => {
                 return Err("expected target_session_attrs=read-write, as the site writes".into());
             }
-            ("channel_binding" | "gssencmode", _) => {
+            ("channel_binding", _) => {
+                return Err("expected disable, prefer or require for channel_binding".into());
+            }
+            ("gssencmode" | "require_auth" | "requirepeer", _) => {
                 return Err(format!(
-                    "{name} cannot be required. Remove it, and use sslmode=verify-full to know the server"
+                    "{name} is not supported. Remove it, and use sslmode=verify-full to know the server"
                 ));
             }
             _ if HARMLESS.contains(&name) => {}
@@ -157,6 +180,7 @@ impl Parts {
         {
             return Err("expected a mode such as verify-full in PGSSLMODE".to_owned());
         }
+        let tls = Tls::new(&self.for_sqlx);
         let options = |(host, port): (&String, &String)| -> Result<PgConnectOptions, String> {
             let mut url = Url::parse("postgres:///").map_err(|_| EXPECTED)?;
             let mut query = url.query_pairs_mut();
@@ -178,7 +202,7 @@ impl Parts {
                 }
                 mode => mode,
             };
-            Ok(options.ssl_mode(mode).disable_statement_logging())
+            tls.settle(options.ssl_mode(mode).disable_statement_logging())
         };
         let hosts = self.hosts.iter().zip(self.ports.iter().cycle()).map(options);
         let password = self.for_sqlx.iter().rfind(|(name, _)| name == "password");
@@ -187,6 +211,7 @@ impl Parts {
             connect_timeout: self.connect_timeout.unwrap_or(CONNECT_TIMEOUT),
             names_pooler: self.names_pooler,
             password: password.map(|(_, password)| password.clone()),
+            tls,
         })
     }
 }
