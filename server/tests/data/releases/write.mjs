@@ -16,6 +16,8 @@ const settings = {
   LEPTOS_SITE_ADDR: "127.0.0.1:4321",
   SECRET_KEY: "a secret for tests, and long enough",
   RATE_LIMITS: "off",
+  API_TOKENS: "on",
+  LANGUAGES: "en,de",
 };
 
 async function serve(env, work) {
@@ -42,7 +44,11 @@ function browser() {
     }
     return answer.json();
   };
-  return { cookies, post };
+  const get = async (path) => {
+    const cookie = Object.entries(cookies).map(([name, value]) => `${name}=${value}`);
+    return (await fetch(ORIGIN + path, { headers: { cookie: cookie.join("; ") } })).text();
+  };
+  return { cookies, get, post };
 }
 
 async function mailTo(address) {
@@ -62,25 +68,27 @@ async function register(email) {
 const savePassword = (visitor) =>
   visitor.post("save-password", { password: PASSWORD, password_confirmation: PASSWORD });
 
-async function addPasskey(visitor) {
+async function addPasskey(visitor, idLength = 16) {
   const { options, state } = await visitor.post("begin-adding-passkey");
   const { challenge, user } = JSON.parse(options);
   const key = generateKeyPairSync("ec", { namedCurve: "P-256" }).privateKey;
   const { x, y, d } = key.export({ format: "jwk" });
-  const [hex, id] = [(text) => Buffer.from(text, "hex"), randomBytes(16)];
+  const [hex, id] = [(text) => Buffer.from(text, "hex"), randomBytes(idLength)];
+  const twoBytes = (number) => Buffer.of(number >> 8, number & 255);
   const data = Buffer.concat([
     createHash("sha256").update("localhost").digest(),
-    hex(`45${"00".repeat(20)}0010`),
+    hex(`45${"00".repeat(20)}`),
+    twoBytes(idLength),
     id,
     hex("a5010203262001215820"),
     Buffer.from(x, "base64url"),
     hex("225820"),
     Buffer.from(y, "base64url"),
   ]);
-  const head = Buffer.from("\xa3cfmtdnonegattStmt\xa0hauthDataX", "latin1");
+  const head = Buffer.from("\xa3cfmtdnonegattStmt\xa0hauthDataY", "latin1");
   const clientData = JSON.stringify({ type: "webauthn.create", challenge, origin: ORIGIN });
   const response = {
-    attestationObject: Buffer.concat([head, Buffer.of(data.length), data]).toString("base64url"),
+    attestationObject: Buffer.concat([head, twoBytes(data.length), data]).toString("base64url"),
     clientDataJSON: Buffer.from(clientData).toString("base64url"),
   };
   const rawId = id.toString("base64url");
@@ -103,6 +111,21 @@ async function turnOnApp(visitor) {
   return { key, recovery_codes: (await visitor.post("load-security"))[1].On.new_codes };
 }
 
+/** An administrator who is logged in with two factors, and what they have made. */
+async function administer(DATABASE_URL) {
+  const email = "root@example.com";
+  const root = await register(email);
+  const app = await turnOnApp(root);
+  execFileSync(binary, ["users", "grant", email, "admin", "--dev"], { env: { DATABASE_URL } });
+  await root.post("request-link", { email });
+  await root.post("log-in-with-link", { token: (await mailTo(email)).token });
+  await root.post("pass-second-step", { code: app.recovery_codes[0] });
+  await root.post("admin-invite", { email: "guest@example.com" });
+  await root.post("create-api-token", { name: "Backup", days: "30" });
+  const api_token = /class="secret">([^<]+)/.exec(await root.get("/users/settings/tokens"))[1];
+  return { root: root.cookies, api_token, invitation: (await mailTo("guest@example.com")).token };
+}
+
 /** Returns what the visitors hold: their cookies, links, codes and keys. */
 async function populate(DATABASE_URL) {
   const held = {};
@@ -122,16 +145,20 @@ async function populate(DATABASE_URL) {
     await bob.post("confirm-email", { token: (await mailTo("bob@example.com")).token });
     held.undo = (await mailTo("robert@example.com")).token;
 
-    for (const email of ["m.o’hara@example.com", "ｍｉｒａ@example.com", "mira@example.com"])
-      await savePassword(await register(email));
-    await savePassword(await register("“odd”@example.com"));
+    await savePassword(await register("m.o'hara@example.com"));
+
+    Object.assign(held, await administer(DATABASE_URL));
+    const odd = await register("eve%outside.test@example.com");
+    await odd.post("change-language", { language: "de" });
+    // Longer than WebAuthn allows. Not every release or database takes it.
+    held.long_passkey = await addPasskey(odd, 3000).catch(() => undefined);
     await sleep(700);
   });
   // Nothing listens on this port, so the mail stays queued.
   await serve({ DATABASE_URL, SMTP_URL: "smtp://127.0.0.1:4322" }, async () => {
     await savePassword(bob);
     await bob.post("change-email", { email: "bobby@example.com" });
-    await browser().post("request-link", { email: "m.o’hara@example.com" });
+    await browser().post("request-link", { email: "m.o'hara@example.com" });
     await sleep(700);
   });
   return { ...held, bob: bob.cookies, written_at: Date.now() };
