@@ -121,7 +121,8 @@ pub trait Feature: Send + Sync {
         Ok(())
     }
 
-    /// Whether the account has had, since `before`, a way in that stands for both factors.
+    /// Whether the account has a way in that stands for both factors. However new it is, it counts:
+    /// `before` is always in the future.
     async fn has_a_strong_way_in(
         &self,
         accounts: &Accounts,

@@ -43,16 +43,18 @@ impl Accounts {
             + self.sweep_table("users", "id", &unconfirmed, now - UNCONFIRMED_LIFETIME).await?)
     }
 
-    /// In batches, so that requests get their turn to write in between.
+    /// In batches, so that requests get their turn to write in between. It holds no account's lock,
+    /// so it waits for no row, and leaves one that is in use for next time.
     async fn sweep_table(&self, table: &str, key: &str, is_old: &str, before: Time) -> Result<u64> {
         const BATCH: u64 = 1000;
-        let statement = format!(
-            "DELETE FROM {table} WHERE {is_old}
-                 AND ({key}) IN (SELECT {key} FROM {table} WHERE {is_old} LIMIT {BATCH})"
-        );
+        let select = format!("SELECT {key} FROM {table} WHERE {is_old} LIMIT {BATCH}");
         let mut removed = 0;
         loop {
-            let batch = self.db.execute(Query::assembled(statement.clone(), &[&before])).await?;
+            let mut tx = self.db.begin().await?;
+            let free = tx.skipping_locked(&select);
+            let statement = format!("DELETE FROM {table} WHERE {is_old} AND ({key}) IN ({free})");
+            let batch = tx.execute(Query::assembled(statement, &[&before])).await?;
+            tx.commit().await?;
             removed += batch;
             if batch < BATCH {
                 return Ok(removed);

@@ -1,5 +1,16 @@
 import { readFileSync } from "node:fs";
-import { ADA, expect, linkIn, OTHER_PASSWORD, test } from "../support/fixtures";
+import { audit } from "../support/audit";
+import { SecurityKey } from "../support/authenticators";
+import {
+  ADA,
+  BOB,
+  expect,
+  linkIn,
+  needs,
+  OTHER_PASSWORD,
+  test,
+  type Visitor,
+} from "../support/fixtures";
 
 test("devices are listed and logged out from afar", async ({ visitor, newVisitor }) => {
   const others = [await newVisitor(), await newVisitor()];
@@ -68,4 +79,52 @@ test("data is downloaded, and the account deleted", async ({ visitor, site }) =>
   await visitor.sees("Your account has been deleted.");
   await expect(visitor.nav).toContainText("Register");
   expect((await site.run(["users", "show", ADA])).code).toBe(1);
+});
+
+/** Opens `path` as Ada, and then logs in as Bob in a second tab. */
+async function leaveTabBehind(visitor: Visitor, other: Visitor, path: string): Promise<void> {
+  // So that the hydrated tab does not hear of the other, as when it has been put to sleep.
+  await visitor.page.addInitScript(
+    "BroadcastChannel.prototype.__defineSetter__('onmessage', () => {})",
+  );
+  await visitor.logIn(ADA, path);
+  await other.open("/");
+  await other.logOut();
+  await other.logIn(BOB);
+}
+
+test.describe("a tab that shows one account, when another has logged in since,", () => {
+  const REFUSED = `showed another account. You are now logged in as ${BOB}.`;
+  test.use({ settings: { LANGUAGES: "en,de" } });
+
+  test("saves no password", async ({ visitor, newVisitor }) => {
+    await leaveTabBehind(visitor, await newVisitor(visitor.page.context()), "/users/settings");
+    const fields = { "New password": OTHER_PASSWORD, "Confirm new password": OTHER_PASSWORD };
+    await visitor.submit("Save password", fields);
+    await visitor.sees(REFUSED);
+    await expect(visitor.main).toContainText(BOB);
+    if (visitor.hydrated) await audit(visitor, "other-account", BOB);
+    await visitor.savePassword();
+  });
+
+  test("changes no language", async ({ visitor, newVisitor }) => {
+    await leaveTabBehind(visitor, await newVisitor(visitor.page.context()), "/users/settings");
+    await visitor.field("Language").selectOption({ label: "Deutsch" });
+    await visitor.load(() => visitor.button("Change language").click());
+    await visitor.sees(REFUSED);
+    await expect(visitor.field("Language")).toHaveValue("en");
+  });
+
+  test("adds no passkey @hydrated", async ({ visitor, newVisitor }) => {
+    needs("passkeys");
+    await SecurityKey.plugInto(visitor);
+    const other = await newVisitor(visitor.page.context());
+    await leaveTabBehind(visitor, other, "/users/settings/security");
+    await visitor.page.bringToFront();
+    await visitor.button("Add a passkey").click();
+    await visitor.sees(REFUSED);
+    await expect(visitor.button("Remove")).toHaveCount(0);
+    await visitor.button("Add a passkey").click();
+    await visitor.sees("Passkey added.");
+  });
 });

@@ -62,6 +62,28 @@ test("an administrator finds, invites, disables and deletes", async ({
   await expect(visitor.main).not.toContainText(BOB);
 });
 
+test("an administrator who turns off the last strong factor is warned, and loses the role", async ({
+  visitor,
+  site,
+}) => {
+  needs("two_step");
+  await becomeAdministrator(visitor);
+  await visitor.open("/users/settings/security");
+  await expect(visitor.main).toContainText("Removing the last one suspends the role");
+  if (visitor.hydrated) await audit(visitor, "security-of-administrator", "Turn off");
+  await visitor.submit("Turn off");
+  await visitor.sees("its administrator role is suspended");
+  await expect(visitor.link("Users")).toHaveCount(0);
+  await expect(visitor.main).not.toContainText("Removing the last one");
+  if (visitor.hydrated) await audit(visitor, "role-suspended", "Set up authenticator app");
+  expect(await site.run(["users", "grant", ADA, "admin"])).toMatchObject({
+    stdout: "Granted.\n",
+    stderr: expect.stringContaining("has no passkey or authenticator app yet"),
+  });
+  await turnOnApp(visitor);
+  expect((await site.run(["users", "reset-two-step", ADA])).stdout).toContain("role is suspended");
+});
+
 test("the pages fit a phone in German and in Arabic", { tag: "@hydrated" }, async ({ visitor }) => {
   needs("two_step");
   await becomeAdministrator(visitor);

@@ -42,6 +42,11 @@ impl<'a> Query<'a> {
         Self { lock: " FOR UPDATE SKIP LOCKED", ..self }
     }
 
+    /// Keeps the selected rows from being deleted until the transaction ends. Many can do so at once.
+    pub(crate) fn for_key_share(self) -> Self {
+        Self { lock: " FOR KEY SHARE", ..self }
+    }
+
     /// Like [`Self::for_update`] in a join, for the rows of the table that it calls `u` alone.
     pub(crate) fn for_update_of_u(self) -> Self {
         Self { lock: " FOR UPDATE OF u", ..self }

@@ -68,6 +68,17 @@ impl Tx {
         }
     }
 
+    /// `condition`, for a statement that changes several rows of `table` and holds no account's lock
+    /// on them all. Two such statements take their rows in the same order, and so cannot deadlock.
+    pub(crate) fn in_order_of_id(&self, table: &str, condition: &str) -> String {
+        match self.inner {
+            Inner::Sqlite(_) => condition.to_owned(),
+            Inner::Postgres(_) => {
+                format!("id IN (SELECT id FROM {table} WHERE {condition} ORDER BY id FOR UPDATE)")
+            }
+        }
+    }
+
     /// A condition that holds where the text in `column` is not all ASCII.
     pub(crate) fn is_not_ascii(&self, column: &str) -> String {
         match self.inner {

@@ -46,12 +46,13 @@ impl Accounts {
         self.count(Limit::MAIL_PER_CLIENT, &client.network()).await?;
         self.count(Limit::EMAIL_CHANGES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
 
-        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         if !self.config.mode.has_mail() {
+            let (mut tx, user) = self.begin_moving(scope, &email).await?;
             self.move_account(&mut tx, &user, &email, client).await?;
             tx.commit().await?;
             return Ok(EmailChange::Changed);
         }
+        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         if self.config.names_taken_addresses() && self.is_taken(&mut tx, &email, user.id).await? {
             return Err(taken());
         }
@@ -128,7 +129,7 @@ impl Accounts {
         client: &Client,
     ) -> Result<()> {
         let email = self.address(&self.preview_email_change(scope, token).await?).await?;
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_moving(scope, &email).await?;
         self.allow_move(&user, &email).map_err(|refusal| Error::refused(refusal.to_string()))?;
         if !mailed_tokens::spend(&mut tx, &Digest::of_link(token)?).await? {
             return Err(Error::InvalidLink);
@@ -146,6 +147,18 @@ impl Accounts {
         tx.commit().await
     }
 
+    /// Locks both addresses, the caller, and any unconfirmed registration that is to give way.
+    async fn begin_moving(&self, scope: &Scope, to: &EmailAddress) -> Result<(Tx, User)> {
+        let mut tx = self.db.begin().await?;
+        tx.lock(to.key().min(&scope.user.email_key)).await?;
+        tx.lock(to.key().max(&scope.user.email_key)).await?;
+        let holder = users::by_key(&mut tx, to.key()).await?;
+        let giving_way = holder.filter(|holder| !holder.has_claim()).map(|holder| holder.id);
+        let user = scope.lock(&mut tx, giving_way.as_slice()).await?;
+        self.guard_factors(&mut tx, &user, scope).await?;
+        Ok((tx, user))
+    }
+
     async fn move_account(
         &self,
         tx: &mut Tx,
@@ -153,9 +166,7 @@ impl Accounts {
         to: &EmailAddress,
         client: &Client,
     ) -> Result<()> {
-        // In a fixed order, so that two accounts swapping addresses cannot deadlock.
-        tx.lock(to.key().min(&user.email_key)).await?;
-        tx.lock(to.key().max(&user.email_key)).await?;
+        revoke::lock_queued_mail(tx, user, to.key()).await?;
         users::remove_unclaimed(tx, to.key()).await?;
         if self.is_taken(tx, to, user.id).await? {
             return Err(taken());

@@ -8,7 +8,7 @@ use crate::base::event::Event;
 use crate::base::token::Digest;
 use crate::db::{Read, Tx};
 use crate::logins::mailed_tokens::{self, Grant};
-use crate::logins::revoke::Revoke;
+use crate::logins::revoke::{self, Revoke};
 use crate::mail::{Intent, Letter, Queued};
 use crate::rules::paths;
 use crate::{Accounts, Client, EmailAddress, Error, Result, Time, User, sql, users};
@@ -21,7 +21,7 @@ const SUSPECT_PERIOD: Duration = DAY;
 #[derive(Debug, sqlx::FromRow)]
 pub struct UndoableChange {
     id: i64,
-    user_id: i64,
+    pub user_id: i64,
     pub old_email: String,
     old_email_key: String,
     pub new_email: String,
@@ -91,18 +91,20 @@ impl Accounts {
     /// Restores the address and takes away whatever a thief may have added. It logs nobody in.
     pub async fn undo_email_change(&self, token: &str, client: &Client) -> Result<()> {
         let change = self.preview_undo(token).await?;
+        let restored = EmailAddress::stored(&change.old_email, &change.old_email_key);
         let mut tx = self.db.begin().await?;
+        tx.lock(restored.key()).await?;
         let user = users::lock_enabled(&mut tx, change.user_id).await?.ok_or(Error::InvalidLink)?;
         if !mailed_tokens::spend(&mut tx, &Digest::of_link(token)?).await? {
             return Err(Error::InvalidLink);
         }
-        let restored = EmailAddress::stored(&change.old_email, &change.old_email_key);
-        tx.lock(restored.key()).await?;
+        revoke::lock_queued_mail(&mut tx, &user, restored.key()).await?;
         self.revoke(&mut tx, &user, Revoke::HalfWayIn).await?;
         let user = self.set_address(&mut tx, &user, &restored, true).await?;
         // Under the restored address, whose limits the thief may have used up.
         self.revoke(&mut tx, &user, Revoke::Everything).await?;
         self.revoke_factors(&mut tx, &user, change.inserted_at - SUSPECT_PERIOD).await?;
+        self.strong_factor_removed(&mut tx, &user, None, Some(client)).await?;
 
         // Later links went to the thief. Earlier ones stay, in case this one did too.
         tx.execute(sql!(

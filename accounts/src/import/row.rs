@@ -76,7 +76,13 @@ impl NewUser {
         // Django marks an account that has no password with "!".
         let hash = filled(Role::Hash).filter(|(_, cell)| !is_unusable(cell));
         if let Some((column, hash)) = hash {
-            Scheme::parse(hash).map_err(|fault| {
+            // A salt may be any text, but PostgreSQL stores no NUL.
+            let parsed = if hash.contains('\0') {
+                Err("holds a NUL character".to_owned())
+            } else {
+                Scheme::parse(hash)
+            };
+            parsed.map_err(|fault| {
                 format!("The password hash in {:?} {fault}. Empty the cell to import the account without it.", column.name)
             })?;
         } else if let Some((column, _)) = cells().find(|(column, cell)| {

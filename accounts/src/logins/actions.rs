@@ -32,19 +32,23 @@ impl Accounts {
         self.optional_part().map(|Administrator { scope, .. }| scope.user.id)
     }
 
+    /// Begins a change that writes to the administrators' record. These happen one at a time, so that
+    /// two administrators cannot shut each other out.
+    pub(crate) async fn begin_on_record(&self) -> Result<Tx> {
+        let mut tx = self.db.begin().await?;
+        tx.lock("administration").await.map(|()| tx)
+    }
+
     /// Begins the operator's or an administrator's change.
     pub(crate) async fn begin_administering(&self) -> Result<Tx> {
-        let mut tx = self.db.begin().await?;
-        // One at a time, so that two administrators cannot shut each other out.
-        tx.lock("administration").await?;
-        if let Some(Administrator { scope, .. }) = self.optional_part() {
-            let still: Option<User> = tx
-                .optional(sql!(
-                    "SELECT u.* FROM users_tokens t JOIN users u ON u.id = t.user_id WHERE t.token = $1",
-                    scope.login.token
-                ))
-                .await?;
-            still.filter(|user| user.roles.contains(Roles::ADMIN)).ok_or(Error::NotLoggedIn)?;
+        let mut tx = self.begin_on_record().await?;
+        if let Some(Administrator { scope, target, .. }) = self.optional_part() {
+            let user = scope.lock(&mut tx, target.as_slice()).await?;
+            let has_lost_a_factor = scope.login.has_two_factors
+                && scope.is_administrator_by_one_factor(&mut tx, &user).await?;
+            if has_lost_a_factor || !user.roles.contains(Roles::ADMIN) {
+                return Err(Error::NotLoggedIn);
+            }
         }
         Ok(tx)
     }
@@ -57,11 +61,14 @@ impl Accounts {
         detail: Option<&str>,
     ) -> Result<(Tx, User)> {
         let mut tx = self.begin_administering().await?;
-        let user = users::lock_by_email(&mut tx, email).await?;
-        let administrator: Option<&Administrator> = self.optional_part();
-        let user = user
-            .filter(|user| administrator.is_none_or(|own| own.target == Some(user.id)))
-            .ok_or_else(|| users::unknown(email))?;
+        let user = match self.optional_part() {
+            // Their target is locked already.
+            Some(Administrator { target, .. }) => {
+                users::by_key(&mut tx, email.key()).await?.filter(|user| Some(user.id) == *target)
+            }
+            None => users::lock_by_email(&mut tx, email).await?,
+        };
+        let user = user.ok_or_else(|| users::unknown(email))?;
         if self.administrator_id() == Some(user.id)
             && matches!(action, Action::Disable | Action::Delete)
         {

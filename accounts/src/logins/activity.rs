@@ -136,6 +136,10 @@ impl Accounts {
     ) -> Result<()> {
         metrics::counter!("login_failures_total").increment(1);
         let mut tx = self.db.begin().await?;
+        // The account may be in the middle of its deletion.
+        let is_there =
+            tx.exists(sql!("SELECT 1 FROM users WHERE id = $1", user_id).for_key_share()).await?;
+        let user_id = user_id.filter(|_| is_there);
         self.insert_event(&mut tx, user_id, event, None, user_id.and(Some(client))).await?;
         tx.commit().await
     }

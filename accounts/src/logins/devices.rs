@@ -3,7 +3,7 @@
 use languages::t;
 
 use super::enter::LoginCookie;
-use super::revoke::{self, Revoke};
+use super::revoke;
 use crate::base::event::Event;
 use crate::db::{Read, Tx};
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
@@ -56,7 +56,7 @@ impl Accounts {
         press: &str,
         client: &Client,
     ) -> Result<LoginCookie> {
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_replacing_cookies(scope, client).await?;
         let cookie =
             self.replace_cookies(&mut tx, scope, self.press(press, None, client), client).await?;
         self.end_other_logins(tx, &user, scope, client).await.map(|()| cookie)
@@ -85,7 +85,7 @@ impl Accounts {
         scope: &Scope,
         client: &Client,
     ) -> Result<()> {
-        self.revoke(&mut tx, user, Revoke::OtherLogins { keep: scope.login.id }).await?;
+        self.revoke_other_logins(&mut tx, user, scope, client).await?;
         self.record(&mut tx, user, Event::OtherDevicesLoggedOut, None, Some(client)).await?;
         tx.commit().await
     }

@@ -127,15 +127,6 @@ impl Accounts {
         Ok(Entry::SecondStepDue)
     }
 
-    async fn needs_second_step(&self, tx: &mut Tx, user: &User) -> Result<bool> {
-        for feature in self.features() {
-            if feature.needs_second_step(tx, user).await? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
     /// Starts the log-in and commits. Only [`Self::enter`] and a passed second step call this.
     pub(crate) async fn start_login(
         &self,
@@ -252,41 +243,25 @@ impl Accounts {
         !self.config.mode.offers_links() && !method.stands_alone()
     }
 
-    /// Answers a second press of the button that spent `spent`, whose first answer the browser may
-    /// have thrown away. The first log-in gets a new token, so there is still only one.
+    /// Answers a second press of the button that spent `spent`.
     pub(crate) async fn repeat_entry(
         &self,
         spent: &Digest,
         client: &Client,
     ) -> Result<Option<Entry>> {
-        let (now, token) = (self.now(), Token::random());
-        let mut tx = self.db.begin().await?;
-        let first: Option<(i64, String, Method, bool, Time, Time)> = tx
-            .optional(sql!(
-                "UPDATE users_tokens SET token = $1
-                 WHERE browser = $2 AND proof = $3 AND authenticated_at > $4
-                 RETURNING user_id, context, method, remember, authenticated_at, expires_at",
-                token.digest(),
-                client.browser.digest(),
-                spent,
-                now - DOUBLE_CLICK_WINDOW,
-            ))
-            .await?;
-        let Some((user_id, context, method, remember, authenticated_at, ends)) = first else {
-            return Ok(None);
-        };
-        tx.commit().await?;
-        if context != "session" {
+        let repeated = self.repeat(&client.browser.digest(), spent, DOUBLE_CLICK_WINDOW).await?;
+        let Some((token, first)) = repeated else { return Ok(None) };
+        if first.context != "session" {
             return Ok(Some(Entry::SecondStepDue));
         }
-        let user = self.user(user_id).await?;
-        let confirmed = user.confirmed_at == Some(authenticated_at);
+        let user = self.user(first.user_id).await?;
+        let confirmed = user.confirmed_at == Some(first.authenticated_at);
         let chose_password = confirmed && !user.established && user.has_password();
-        let should_set_password = self.comes_for_password(method)
+        let should_set_password = self.comes_for_password(first.method)
             && !chose_password
             && !self.came_through_a_feature(&user).await?;
         Ok(Some(Entry::LoggedIn(LoggedIn {
-            cookie: LoginCookie::new(token, remember, now.until(ends)),
+            cookie: LoginCookie::new(token, first.remember, self.now().until(first.expires_at)),
             confirmed,
             should_set_password,
             repeated: true,
@@ -297,15 +272,24 @@ impl Accounts {
     /// Ends whatever log-in `client` holds or has begun. Cookies whose log-in has ended may be a
     /// copy, and end nothing.
     pub async fn log_out(&self, client: &Client) -> Result<()> {
+        let login = client.login.as_ref().map(Token::digest);
+        // One row at a time, as this holds no account's lock.
         self.db
             .execute(sql!(
-                "DELETE FROM users_tokens
-                 WHERE (token = $2 AND context = 'session') OR (browser = $1 AND context = 'two-step'
-                     AND ($3 OR EXISTS (SELECT 1 FROM users_tokens WHERE token = $2)))",
-                client.browser.digest(), client.login.as_ref().map(Token::digest), client.login.is_none(),
+                "DELETE FROM users_tokens WHERE browser = $1 AND context = 'two-step'
+                     AND ($3 OR EXISTS (SELECT 1 FROM users_tokens WHERE token = $2))",
+                client.browser.digest(),
+                login,
+                login.is_none(),
             ))
             .await?;
-        Ok(())
+        self.db
+            .execute(sql!(
+                "DELETE FROM users_tokens WHERE token = $1 AND context = 'session'",
+                login
+            ))
+            .await
+            .map(drop)
     }
 }
 

@@ -54,15 +54,21 @@ impl Accounts {
 
     /// Whoever was guessing has been shut out, and the owner must not pay for their guesses.
     pub(crate) async fn forget_guesses(&self, tx: &mut Tx, user: &User) -> Result<()> {
+        let limits = self.features().iter().flat_map(|feature| feature.guess_limits());
+        self.forget_guesses_under(tx, user, &limits.copied().collect::<Vec<Limit>>()).await
+    }
+
+    pub(crate) async fn forget_guesses_under(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        limits: &[Limit],
+    ) -> Result<()> {
         let browsers: Vec<(Digest,)> =
             tx.all(sql!("SELECT browser FROM known_browsers WHERE user_id = $1", user.id)).await?;
         let mut subjects: Vec<String> = vec![user.id.to_string(), user.email_key.clone()];
         subjects.extend(browsers.iter().map(|(browser,)| of_browser(user.id, browser)));
-        let mut limits: Vec<Limit> = Vec::new();
-        for feature in self.features() {
-            subjects.extend(feature.guess_subjects(user));
-            limits.extend(feature.guess_limits());
-        }
-        self.lift(tx, &limits, &subjects).await
+        subjects.extend(self.features().iter().flat_map(|feature| feature.guess_subjects(user)));
+        self.lift(tx, limits, &subjects).await
     }
 }

@@ -6,14 +6,18 @@ pub mod activity;
 mod browser_sessions;
 pub mod devices;
 pub mod enter;
+mod everyone;
+mod factors;
 pub(crate) mod known_browsers;
 mod last_way;
 pub(crate) mod lookups;
 pub(crate) mod mailed_tokens;
 pub(crate) mod new_cookies;
 mod notices;
+mod repeat;
 pub(crate) mod request;
 pub(crate) mod revoke;
+mod roles;
 pub mod scope;
 mod visible_ids;
 

@@ -7,8 +7,7 @@ use super::enter::{DOUBLE_CLICK_WINDOW, LoginCookie};
 use crate::base::clock::MINUTE;
 use crate::base::token::Digest;
 use crate::db::{Read, Tx};
-use crate::limits::Limit;
-use crate::{Accounts, Client, Error, Result, Scope, Time, Token, sql};
+use crate::{Accounts, Client, Error, Result, Scope, Time, Token, User, sql};
 
 /// Long enough to press again after an answer that never came.
 pub(crate) const REPEAT_WINDOW: Duration = MINUTE.saturating_mul(2);
@@ -26,22 +25,35 @@ impl Accounts {
     /// A copy of the cookies gives neither the form's `random` field nor the `password` typed into it.
     /// With neither, the press cannot be repeated.
     pub(crate) fn press(&self, random: &str, password: Option<&str>, client: &Client) -> Press {
-        let (secret, window) = match password {
-            _ if random.len() >= MIN_RANDOM_LENGTH => {
-                (format!("{random} {password:?}"), REPEAT_WINDOW)
-            }
+        let (random, window) = match password {
+            _ if random.len() >= MIN_RANDOM_LENGTH => (random.to_owned(), REPEAT_WINDOW),
             // A password can be guessed at, so not for long.
-            Some(password) => (password.to_owned(), DOUBLE_CLICK_WINDOW),
+            Some(_) => (String::new(), DOUBLE_CLICK_WINDOW),
             None => (Token::random().reveal(), Duration::ZERO),
         };
         let login = client.login.as_ref().map(Token::reveal).unwrap_or_default();
-        let all = format!("{login} {} {secret}", client.browser.reveal());
-        let digest = |purpose: &str| self.config.keys.digest(purpose, all.as_bytes());
+        let form = format!("{login} {} {random:?}", client.browser.reveal());
+        let digest = |purpose: &str, text: &str| self.config.keys.digest(purpose, text.as_bytes());
         Press {
-            proof: digest("pressed"),
-            browser: Token::from_digest(&digest("next-browser")),
+            proof: digest("pressed", &format!("{form} {password:?}")),
+            // Without the password, so that a wrong guess at it finds the log-in and is counted.
+            browser: Token::from_digest(&digest("next-browser", &form)),
             window,
         }
+    }
+
+    /// Like [`Self::begin_as`], and also locks each other account that knows this browser.
+    pub(crate) async fn begin_replacing_cookies(
+        &self,
+        scope: &Scope,
+        client: &Client,
+    ) -> Result<(Tx, User)> {
+        let (mut tx, browser) = (self.db.begin().await?, client.browser.digest());
+        let others: Vec<(i64,)> =
+            tx.all(sql!("SELECT user_id FROM known_browsers WHERE browser = $1", browser)).await?;
+        let others: Vec<i64> = others.into_iter().map(|(id,)| id).collect();
+        let user = scope.lock(&mut tx, &others).await?;
+        Ok((tx, user))
     }
 
     pub(crate) async fn replace_cookies(
@@ -54,7 +66,8 @@ impl Accounts {
         let (now, token, browser) = (self.now(), Token::random(), press.browser.digest());
         let login = tx
             .optional(sql!(
-                "UPDATE users_tokens SET token = $2, browser = $3, proof = $4, last_used_at = $5
+                "UPDATE users_tokens SET token = $2, browser = $3, proof = $4, wrong_repeats = 0,
+                     last_used_at = $5
                  WHERE id = $1 RETURNING remember, expires_at",
                 scope.login.id,
                 token.digest(),
@@ -71,11 +84,6 @@ impl Accounts {
             browser,
         ))
         .await?;
-        // Only so often, or the account could lift its own limits for ever.
-        let subject = format!("{} {}", scope.user.id, client.network());
-        if self.hit(tx, Limit::CLEAN_STARTS_PER_ACCOUNT_AND_CLIENT, &subject).await?.is_none() {
-            self.allow_changes_again(tx, &scope.user).await?;
-        }
         self.know_browser(tx, scope.user.id, &browser).await?;
         let cookie = LoginCookie::new(token, remember, now.until(ends));
         Ok(LoginCookie { browser: Some(press.browser), ..cookie })
@@ -83,18 +91,10 @@ impl Accounts {
 
     /// Answers a repeat of `press`.
     pub(crate) async fn repeat_press(&self, press: Press) -> Result<Option<LoginCookie>> {
-        let (now, token) = (self.now(), Token::random());
-        let mut tx = self.db.begin().await?;
-        let login: Option<(bool, Time)> = tx
-            .optional(sql!(
-                "UPDATE users_tokens SET token = $1 WHERE browser = $2 AND proof = $3 AND last_used_at > $4
-                 RETURNING remember, expires_at",
-                token.digest(), press.browser.digest(), press.proof, now - press.window,
-            ))
-            .await?;
-        let Some((remember, ends)) = login else { return Ok(None) };
-        tx.commit().await?;
-        let cookie = LoginCookie::new(token, remember, now.until(ends));
-        Ok(Some(LoginCookie { browser: Some(press.browser), ..cookie }))
+        let repeated = self.repeat(&press.browser.digest(), &press.proof, press.window).await?;
+        Ok(repeated.map(|(token, first)| LoginCookie {
+            browser: Some(press.browser),
+            ..LoginCookie::new(token, first.remember, self.now().until(first.expires_at))
+        }))
     }
 }

@@ -1,9 +1,9 @@
 //! The one way to take access away. Undo links are beyond its reach, whatever a thief does next.
 
 use crate::base::token::Digest;
-use crate::db::{Read, Tx};
+use crate::db::{Query, Read, Tx};
 use crate::limits::Limit;
-use crate::{Accounts, Result, Time, User, sql};
+use crate::{Accounts, Client, Result, Scope, Time, User, sql};
 
 /// Of an account's log-ins, and of the browsers that it knows. The longest unused give way.
 const MAX_LOGINS: i64 = 100;
@@ -36,6 +36,22 @@ pub(crate) async fn email_change(tx: &mut Tx, user: &User) -> Result<()> {
     ))
     .await?;
     Ok(())
+}
+
+/// Comes first in a move, which revokes under both addresses. The mail worker takes its rows in order
+/// of id, and two statements would not.
+pub(crate) async fn lock_queued_mail(tx: &mut Tx, user: &User, other_key: &str) -> Result<()> {
+    tx.all::<(i64,)>(
+        sql!(
+            "SELECT id FROM mail_queue WHERE user_id = $1 OR email_key IN ($2, $3) ORDER BY id",
+            user.id,
+            user.email_key,
+            other_key,
+        )
+        .for_update(),
+    )
+    .await
+    .map(drop)
 }
 
 /// Cancels those that the account has made as an administrator.
@@ -85,14 +101,14 @@ pub(crate) async fn device(tx: &mut Tx, user: &User, id: i64, keep: i64) -> Resu
 }
 
 pub(crate) async fn surplus_logins(tx: &mut Tx, user: &User) -> Result<()> {
-    tx.defer(sql!(
-        "DELETE FROM users_tokens WHERE user_id = $1 AND context = 'session' AND id NOT IN
+    // One that is locked is being ended by its browser's log-in to another account.
+    let surplus = tx.skipping_locked(
+        "SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session' AND id NOT IN
              (SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session'
               ORDER BY last_used_at DESC, id DESC LIMIT $2)",
-        user.id,
-        MAX_LOGINS,
-    ))
-    .await?;
+    );
+    let statement = format!("DELETE FROM users_tokens WHERE id IN ({surplus})");
+    tx.defer(Query::assembled(statement, &[&user.id, &MAX_LOGINS])).await?;
     known_browsers_beyond(tx, user, MAX_LOGINS).await
 }
 
@@ -147,20 +163,19 @@ impl Accounts {
             self.now(),
         ))
         .await?;
-        // One statement, as between two the mail worker could lock these rows in the other order.
-        tx.defer(sql!(
-            "DELETE FROM mail_queue WHERE (email_key = $1 AND intent = 'log-in')
-                 OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
-            user.email_key,
-            user.id,
-            half_way_in,
-        ))
-        .await?;
+        let queued = tx.in_order_of_id(
+            "mail_queue",
+            "(email_key = $1 AND intent = 'log-in') OR ($3 AND user_id = $2 AND intent = 'confirm-email')",
+        );
+        let statement = format!("DELETE FROM mail_queue WHERE {queued}");
+        tx.defer(Query::assembled(statement, &[&user.email_key, &user.id, &half_way_in])).await?;
+        if matches!(revoke, Revoke::Everything) {
+            self.forget_guesses(tx, user).await?;
+        }
         if logins {
             for feature in self.features() {
                 feature.logins_ended(tx, user).await?;
             }
-            self.forget_guesses(tx, user).await?;
             known_browsers_beyond(tx, user, BROWSERS_KEPT).await?;
         }
         if matches!(revoke, Revoke::Everything) {
@@ -173,6 +188,26 @@ impl Accounts {
         Ok(())
     }
 
+    /// Ends every log-in but the caller's, and lifts the limits that the others may have used up.
+    pub(crate) async fn revoke_other_logins(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+        scope: &Scope,
+        client: &Client,
+    ) -> Result<()> {
+        // The caller may be the one who is guessing. So the limits are lifted only so often, and
+        // never for someone who would become an administrator by guessing a code.
+        let subject = format!("{} {}", user.id, client.network());
+        if !scope.is_administrator_by_one_factor(tx, user).await?
+            && self.hit(tx, Limit::CLEAN_STARTS_PER_ACCOUNT_AND_CLIENT, &subject).await?.is_none()
+        {
+            self.forget_guesses(tx, user).await?;
+            self.allow_changes_again(tx, user).await?;
+        }
+        self.revoke(tx, user, Revoke::OtherLogins { keep: scope.login.id }).await
+    }
+
     /// Removes every way in that may be held by a thief who has had the account `since` then.
     pub(crate) async fn revoke_factors(&self, tx: &mut Tx, user: &User, since: Time) -> Result<()> {
         tx.execute(sql!("DELETE FROM known_browsers WHERE user_id = $1", user.id)).await?;
@@ -183,30 +218,11 @@ impl Accounts {
     }
 
     /// Lifts the limits that a thief can use up from within the account.
-    pub(crate) async fn allow_changes_again(&self, tx: &mut Tx, user: &User) -> Result<()> {
+    async fn allow_changes_again(&self, tx: &mut Tx, user: &User) -> Result<()> {
         let mut limits: Vec<Limit> = vec![Limit::SESSIONS_PER_ACCOUNT];
         for feature in self.features() {
             limits.extend(feature.change_limits());
         }
         self.lift(tx, &limits, &[user.id.to_string()]).await
-    }
-
-    /// Ends every log-in on the site, whole or half-way, and every API token and invitation.
-    /// Returns how many whole log-ins there were.
-    pub async fn log_out_everyone(&self) -> Result<u64> {
-        let mut tx = self.db.begin().await?;
-        tx.allow_slow_statements().await?;
-        let ended = tx.execute(sql!("DELETE FROM users_tokens WHERE context = 'session'")).await?;
-        tx.execute(sql!(
-            "DELETE FROM users_tokens
-             WHERE context IN ('login', 'code', 'two-step', 'api') OR context LIKE 'change:%'"
-        ))
-        .await?;
-        tx.execute(sql!("DELETE FROM login_requests")).await?;
-        tx.execute(sql!("DELETE FROM account_invitations")).await?;
-        tx.execute(sql!("DELETE FROM mail_queue WHERE intent IN ('log-in', 'confirm-email')"))
-            .await?;
-        tx.commit().await?;
-        Ok(ended)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use languages::{Language, t};
+use languages::Language;
 
 use crate::base::clock::MINUTE;
 use crate::base::token::Digest;
@@ -63,6 +63,30 @@ impl Scope {
     pub(crate) fn in_a_browser(&self) -> Result<&Self> {
         if self.login.is_api_token { Err(Error::NotLoggedIn) } else { Ok(self) }
     }
+
+    /// Locks the caller's account, with the `others` that their change touches, and returns the
+    /// caller as they now are. It fails if their log-in has ended.
+    pub(crate) async fn lock(&self, tx: &mut Tx, others: &[i64]) -> Result<User> {
+        let user = users::lock_among(tx, self.user.id, others).await?;
+        let is_logged_in = tx
+            .exists(sql!("SELECT 1 FROM users_tokens WHERE token = $1", self.login.token))
+            .await?;
+        user.filter(|user| is_logged_in && user.disabled_at.is_none()).ok_or(Error::NotLoggedIn)
+    }
+
+    /// `user` is the caller, under lock. The log-in is read again, as a factor that it passed may
+    /// have been removed since.
+    pub(super) async fn is_administrator_by_one_factor(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+    ) -> Result<bool> {
+        let id = self.login.id;
+        Ok(user.roles.contains(users::Roles::ADMIN)
+            && !tx
+                .exists(sql!("SELECT 1 FROM users_tokens WHERE id = $1 AND has_two_factors", id))
+                .await?)
+    }
 }
 
 impl Accounts {
@@ -72,30 +96,7 @@ impl Accounts {
     /// cannot act after a log-out.
     pub async fn begin_as(&self, scope: &Scope) -> Result<(Tx, User)> {
         let mut tx = self.db.begin().await?;
-        let user = users::lock_enabled(&mut tx, scope.user.id).await?.ok_or(Error::NotLoggedIn)?;
-        if !tx
-            .exists(sql!("SELECT 1 FROM users_tokens WHERE token = $1", scope.login.token))
-            .await?
-        {
-            return Err(Error::NotLoggedIn);
-        }
-        Ok((tx, user))
-    }
-
-    /// Likewise, for a change to its factors, or to its address, whose undo removes them. Otherwise an
-    /// administrator's password or mailbox alone would be enough to get a second factor.
-    pub(crate) async fn begin_changing_factors(&self, scope: &Scope) -> Result<(Tx, User)> {
-        let (mut tx, user) = self.begin_as(scope).await?;
-        if user.roles.contains(users::Roles::ADMIN) && !scope.login.has_two_factors {
-            for feature in self.features() {
-                if feature.has_a_strong_way_in(self, &mut tx, &user, scope.login.started_at).await?
-                {
-                    return Err(Error::refused(t!(
-                        "As an administrator, log in with your passkey to change this."
-                    )));
-                }
-            }
-        }
+        let user = scope.lock(&mut tx, &[]).await?;
         Ok((tx, user))
     }
 

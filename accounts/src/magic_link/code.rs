@@ -41,16 +41,7 @@ impl Accounts {
         let digest = self.code_digest(code, &browser);
         let guess = self.guess(&[(Limit::GUESSES_PER_CLIENT, &client.network())]).await?;
 
-        // The try is counted first and by itself, so that parallel guesses get no extra ones.
-        let mut tx = self.db.begin().await?;
-        let open: Vec<(i64,)> = tx
-            .all(sql!(
-                "UPDATE login_requests SET tries = tries + 1 WHERE browser = $1 AND tries < $2 RETURNING id",
-                browser, MAX_TRIES,
-            ))
-            .await?;
-        tx.commit().await?;
-
+        let open = self.count_try(&browser).await?;
         let entry = match self.redeem_code(&digest, &open, remember, client).await? {
             Some(entry) => Some(entry),
             None => self.repeat_entry(&digest, client).await?,
@@ -71,6 +62,32 @@ impl Accounts {
         } else {
             Err(Error::refused(t!("The code is invalid or it has expired.")))
         }
+    }
+
+    /// Returns the browser's requests that had a try left. It is counted first and by itself, so that
+    /// parallel guesses get no extra ones, and row by row, as this holds no account's lock.
+    async fn count_try(&self, browser: &Digest) -> Result<Vec<(i64,)>> {
+        let requests: Vec<(i64,)> = self
+            .db
+            .all(sql!(
+                "SELECT id FROM login_requests WHERE browser = $1 AND tries < $2",
+                browser,
+                MAX_TRIES
+            ))
+            .await?;
+        let mut open: Vec<(i64,)> = Vec::new();
+        for (id,) in requests {
+            let counted = self
+                .db
+                .execute(sql!(
+                    "UPDATE login_requests SET tries = tries + 1 WHERE id = $1 AND tries < $2",
+                    id,
+                    MAX_TRIES
+                ))
+                .await?;
+            open.extend((counted == 1).then_some((id,)));
+        }
+        Ok(open)
     }
 
     async fn record_wrong_code(&self, request_id: i64, client: &Client) -> Result<()> {

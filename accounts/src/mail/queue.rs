@@ -199,10 +199,11 @@ impl Accounts {
     }
 
     pub(crate) async fn drop_stale_mail(&self) -> Result<u64> {
-        let dropped = self
-            .db
-            .execute(sql!("DELETE FROM mail_queue WHERE expires_at <= $1", self.now()))
-            .await?;
+        let mut tx = self.db.begin().await?;
+        let stale = tx.skipping_locked("SELECT id FROM mail_queue WHERE expires_at <= $1");
+        let statement = format!("DELETE FROM mail_queue WHERE id IN ({stale})");
+        let dropped = tx.execute(Query::assembled(statement, &[&self.now()])).await?;
+        tx.commit().await?;
         if dropped > 0 {
             tracing::warn!(dropped, "dropped mail that had waited too long to be of use");
             metrics::counter!("mail_total", "outcome" => "dropped").increment(dropped);
@@ -223,6 +224,7 @@ async fn for_each_id(
     }
     let ids = padded(ids.iter());
     let (marks, values) = (placeholders(values.len() + 1, ids.len()), [values, &ids].concat());
-    tx.execute(Query::assembled(format!("{statement} WHERE id IN ({marks})"), &values)).await?;
+    let these = tx.in_order_of_id("mail_queue", &format!("id IN ({marks})"));
+    tx.execute(Query::assembled(format!("{statement} WHERE {these}"), &values)).await?;
     Ok(())
 }

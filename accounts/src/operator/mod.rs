@@ -4,7 +4,7 @@
 use crate::base::action::Action;
 use crate::base::event::Event;
 use crate::db::{Query, Read};
-use crate::logins::revoke::{self, Revoke};
+use crate::logins::revoke::Revoke;
 use crate::rules::Mode;
 pub use crate::users::UserReport;
 use crate::users::{Roles, unknown};
@@ -77,7 +77,8 @@ impl Accounts {
         tx.commit().await
     }
 
-    /// Turns off the authenticator app. Returns whether it was on.
+    /// Turns off the authenticator app. Returns whether it was on. An administrator who has no
+    /// passkey loses the role with it.
     pub async fn reset_two_step(&self, email: &EmailAddress) -> Result<bool> {
         let (mut tx, user) = self.begin_action(Action::ResetTwoStep, email, None).await?;
         let mut was_on = false;
@@ -89,38 +90,20 @@ impl Accounts {
 
     /// Returns whether the account lacked it.
     pub async fn grant_role(&self, email: &EmailAddress, role: &str) -> Result<bool> {
-        self.change_role(email, role, Action::Grant, Event::RoleGranted).await
+        self.change_role(email, role, Action::Grant).await
     }
 
     /// Returns whether the account had it.
     pub async fn revoke_role(&self, email: &EmailAddress, role: &str) -> Result<bool> {
-        self.change_role(email, role, Action::Revoke, Event::RoleRevoked).await
+        self.change_role(email, role, Action::Revoke).await
     }
 
-    async fn change_role(
-        &self,
-        email: &EmailAddress,
-        role: &str,
-        action: Action,
-        event: Event,
-    ) -> Result<bool> {
+    async fn change_role(&self, email: &EmailAddress, role: &str, action: Action) -> Result<bool> {
         let role = Roles::name(role)?;
         let (mut tx, user) = self.begin_action(action, email, Some(&role)).await?;
-        let roles = user.roles.with(&role, action == Action::Grant);
-        if roles == user.roles {
+        if !self.set_role(&mut tx, &user, &role, action == Action::Grant, None).await? {
             return Ok(false);
         }
-        tx.execute(sql!(
-            "UPDATE users SET role_names = $2, updated_at = $3 WHERE id = $1",
-            user.id,
-            roles,
-            self.now()
-        ))
-        .await?;
-        if !roles.contains(Roles::ADMIN) {
-            revoke::invitations(&mut tx, &user).await?;
-        }
-        self.record(&mut tx, &user, event, Some(&role), None).await?;
         tx.commit().await.map(|()| true)
     }
 

@@ -1,10 +1,14 @@
 //! Adding, naming and removing passkeys.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 
 use languages::{t, without_marks};
 use serde_json::json;
-use webauthn_rs::prelude::{PasskeyRegistration, RegisterPublicKeyCredential};
+use webauthn_rs::prelude::{
+    COSEKeyType, ECDSACurve, Passkey as Credential, PasskeyRegistration,
+    RegisterPublicKeyCredential,
+};
 
 use super::ceremony::{Challenge, user_handle};
 use crate::base::client::describe_user_agent;
@@ -14,6 +18,8 @@ use crate::db::Read;
 use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
 
 const MAX_PASSKEYS: usize = 20;
+/// The length of a credential's id, as WebAuthn bounds it.
+const ID_BYTES: RangeInclusive<usize> = 1..=1023;
 
 #[derive(Debug, sqlx::FromRow)]
 pub struct Passkey {
@@ -30,6 +36,19 @@ fn not_added(cause: impl Display) -> Error {
     Error::refused(t!(
         "The passkey could not be added. Try again, or use another device or password manager."
     ))
+}
+
+/// What webauthn-rs lets through, although no log-in could then use it.
+fn check_usable(credential: &Credential) -> Result<(), &'static str> {
+    match &credential.get_public_key().key {
+        _ if !ID_BYTES.contains(&credential.cred_id().len()) => {
+            Err("its id is empty, or longer than 1,023 bytes")
+        }
+        COSEKeyType::EC_EC2(key) if key.curve == ECDSACurve::SECP521R1 => {
+            Err("signatures on its curve, P-521, cannot be checked")
+        }
+        _ => Ok(()),
+    }
 }
 
 fn too_many() -> Error {
@@ -58,6 +77,8 @@ impl Accounts {
     }
 
     pub async fn begin_adding_passkey(&self, scope: &Scope, client: &Client) -> Result<Challenge> {
+        // So that the device is not left with a passkey that the site then refuses.
+        drop(self.begin_changing_factors(scope).await?);
         let (user, existing) = (&scope.user, self.passkeys(&scope.user).await?);
         if existing.len() >= MAX_PASSKEYS {
             return Err(too_many());
@@ -88,6 +109,7 @@ impl Accounts {
             serde_json::from_str(answer).map_err(|_| not_added("the answer is malformed"))?;
         let credential =
             self.webauthn()?.finish_passkey_registration(&answer, &ceremony).map_err(not_added)?;
+        check_usable(&credential).map_err(not_added)?;
 
         let (mut tx, user) = self.begin_changing_factors(scope).await?;
         if passkeys_of(&mut tx, &user).await?.len() >= MAX_PASSKEYS {
@@ -97,7 +119,7 @@ impl Accounts {
         let added = tx
             .execute(sql!(
                 "INSERT INTO passkeys (user_id, name, credential_id, credential, inserted_at)
-                 VALUES ($1, $2, $3, $4, $5) ON CONFLICT (credential_id) DO NOTHING",
+                 VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING",
                 user.id,
                 name,
                 credential.cred_id().to_vec(),
@@ -114,7 +136,7 @@ impl Accounts {
 
     pub async fn rename_passkey(&self, scope: &Scope, id: i64, name: &str) -> Result<()> {
         let name = given_name(name)?;
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         if tx
             .execute(sql!(
                 "UPDATE passkeys SET name = $3 WHERE id = $1 AND user_id = $2",
@@ -148,6 +170,7 @@ impl Accounts {
             }));
         }
         self.record(&mut tx, &user, Event::PasskeyRemoved, Some(&name), Some(client)).await?;
+        self.strong_factor_removed(&mut tx, &user, Some(scope), Some(client)).await?;
         tx.commit().await
     }
 }

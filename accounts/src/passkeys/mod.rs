@@ -39,16 +39,10 @@ impl Feature for Passkeys {
         accounts: &Accounts,
         tx: &mut Tx,
         user: &User,
-        before: Time,
+        _before: Time,
     ) -> Result<bool> {
         Ok(accounts.passkey_host().is_some()
-            && tx
-                .exists(sql!(
-                    "SELECT 1 FROM passkeys WHERE user_id = $1 AND inserted_at < $2",
-                    user.id,
-                    before
-                ))
-                .await?)
+            && tx.exists(sql!("SELECT 1 FROM passkeys WHERE user_id = $1", user.id)).await?)
     }
 
     async fn ways_in(&self, accounts: &Accounts, user: &User) -> Result<Vec<String>> {

@@ -4,7 +4,6 @@ use crate::base::event::Event;
 use crate::hashing::normalise;
 use crate::limits::Limit;
 use crate::logins::enter::LoginCookie;
-use crate::logins::revoke::Revoke;
 use crate::rules::check_confirmation;
 use crate::service::offered;
 use crate::{Accounts, Client, Error, Result, Scope, sql};
@@ -37,7 +36,7 @@ impl Accounts {
         let mismatch = mismatch.map(|message| ("password_confirmation", message.to_owned()));
         let hashed = self.hash_new_password(password, &scope.user.email, mismatch).await?;
 
-        let (mut tx, user) = match self.begin_as(scope).await {
+        let (mut tx, user) = match self.begin_replacing_cookies(scope, client).await {
             Err(Error::NotLoggedIn) => {
                 return self
                     .repeat_password_save_by_press(password, press, client)
@@ -46,6 +45,7 @@ impl Accounts {
             }
             begun => begun?,
         };
+        self.guard_factors(&mut tx, &user, scope).await?;
         let now = self.now();
         tx.execute(sql!(
             "UPDATE users SET hashed_password = $2, updated_at = $3 WHERE id = $1",
@@ -57,7 +57,7 @@ impl Accounts {
         let cookie = self
             .replace_cookies(&mut tx, scope, self.press(press, Some(password), client), client)
             .await?;
-        self.revoke(&mut tx, &user, Revoke::OtherLogins { keep: scope.login.id }).await?;
+        self.revoke_other_logins(&mut tx, &user, scope, client).await?;
         self.record(&mut tx, &user, Event::PasswordSaved, None, Some(client)).await?;
         tx.commit().await?;
         Ok(cookie)

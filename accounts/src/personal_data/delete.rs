@@ -3,14 +3,17 @@
 use languages::t;
 
 use crate::base::action::Action;
-use crate::db::Tx;
+use crate::db::{Query, Tx};
 use crate::{Accounts, EmailAddress, Error, Result, Scope, User, sql, users};
 
 impl Accounts {
     /// Deletes the caller's account, if `typed_email` is its address.
     pub async fn delete_account(&self, scope: &Scope, typed_email: &str) -> Result<()> {
         let typed = self.address(typed_email).await?;
-        let (mut tx, user) = self.begin_as(scope).await?;
+        // The deletion takes the account out of the record, whose rows name other accounts too.
+        let mut tx = self.begin_on_record().await?;
+        let user = scope.lock(&mut tx, &[]).await?;
+        self.guard_factors(&mut tx, &user, scope).await?;
         if typed.key() != user.email_key {
             return Err(Error::field("email", t!("Email does not match this account's address.")));
         }
@@ -40,11 +43,10 @@ async fn erase(accounts: &Accounts, tx: &mut Tx, user: &User) -> Result<()> {
          WHERE email_key IN (SELECT $1 UNION SELECT old_email_key FROM email_changes WHERE user_id = $2)",
         user.email_key, user.id,
     )).await?;
-    tx.execute(sql!(
-        "DELETE FROM mail_queue WHERE email_key = $1 AND user_id IS NULL",
-        user.email_key
-    ))
-    .await?;
+    let queued =
+        tx.in_order_of_id("mail_queue", "(email_key = $1 AND user_id IS NULL) OR user_id = $2");
+    let statement = format!("DELETE FROM mail_queue WHERE {queued}");
+    tx.execute(Query::assembled(statement, &[&user.email_key, &user.id])).await?;
     // After the queue is cleared, so that a last mail still goes out.
     for feature in accounts.features() {
         feature.account_deleted(accounts, tx, user).await?;

@@ -37,8 +37,8 @@ impl Accounts {
                 .map(Arrival::Registered)
                 .map(Some);
         }
-        // Where nobody may register, it can still be the address of an account.
-        let registering = self.registration().is_open();
+        // An address that may not register can still be an account's, such as an invited guest's.
+        let registering = self.admit(&address).is_ok();
         if registering {
             self.create_user(&mut tx, &address, Standing::Unclaimed).await?;
         }

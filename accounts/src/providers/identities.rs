@@ -105,7 +105,7 @@ impl Accounts {
         person: &Person,
         client: &Client,
     ) -> Result<()> {
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         self.add_identity(&mut tx, &user, &provider.name, person, client).await?;
         if owner(&mut tx, person).await? != Some(user.id) {
             return Err(refusal(
@@ -122,7 +122,7 @@ impl Accounts {
 
     /// Returns the provider's label.
     pub async fn disconnect(&self, scope: &Scope, id: i64, client: &Client) -> Result<String> {
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         let removed: Option<Identity> = tx
             .optional(sql!(
                 "DELETE FROM identities WHERE id = $1 AND user_id = $2 RETURNING *",

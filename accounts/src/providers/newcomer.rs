@@ -90,6 +90,7 @@ impl Accounts {
             }
             // One that was disconnected during the second step does not come back.
             if !is_known {
+                self.guard_factors_at_log_in(tx, user).await?;
                 self.add_identity(tx, user, &provider, &person, client).await?;
             }
             let used = tx

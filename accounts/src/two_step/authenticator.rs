@@ -7,14 +7,18 @@ use qrcode::QrCode;
 use qrcode::render::svg;
 use totp_rs::{Builder, Totp};
 
+use super::TwoStep;
 use crate::base::event::Event;
 use crate::base::token::{Digest, normalise_code};
 use crate::db::{Read, Tx};
+use crate::limits::Limit;
 use crate::logins::new_cookies::REPEAT_WINDOW;
 use crate::logins::revoke::Revoke;
-use crate::{Accounts, Client, Error, Result, Scope, Time, User, sql};
+use crate::{Accounts, Client, Error, Feature, Result, Scope, Time, User, sql};
 
 const SEAL: &str = "authenticator";
+/// Of the site's name and of the address, as the app shows them. With more, the QR code may not fit.
+const MAX_LABEL_BYTES: usize = 200;
 
 #[derive(sqlx::FromRow)]
 struct Authenticator {
@@ -100,9 +104,10 @@ impl Accounts {
     fn enrolment(&self, secret: Vec<u8>, user: &User) -> Result<AuthenticatorState> {
         // A colon separates the issuer from the account in the URL.
         let issuer = self.config.app_name.replace(':', "");
+        let label = |text: &str| text[..text.floor_char_boundary(MAX_LABEL_BYTES)].to_owned();
         let totp: Totp = totp(secret)
-            .with_issuer(Some(issuer))
-            .with_account_name(user.email.as_str())
+            .with_issuer(Some(label(&issuer)))
+            .with_account_name(label(&user.email))
             .build()
             .map_err(Error::internal)?;
         let code = QrCode::new(totp.to_url().map_err(Error::internal)?).map_err(Error::internal)?;
@@ -139,18 +144,18 @@ impl Accounts {
         code: &str,
         client: &Client,
     ) -> Result<Vec<String>> {
-        let (mut tx, user) = self.begin_changing_factors(scope).await?;
+        self.count(Limit::FIRST_CODES_PER_ACCOUNT, &scope.user.id.to_string()).await?;
+        let (mut tx, user) = self.begin_as(scope).await?;
         let row = find(&mut tx, user.id).await?;
         let is_ours = row.as_ref().is_some_and(|row| row.login_id == scope.login.id);
-        if let Some(row @ Authenticator { activated_at: Some(since), .. }) = &row {
+        let is_repeat = is_ours && row.as_ref().is_some_and(|row| self.was_just_given(row, code));
+        // A repeat has a code of the app's for its second factor.
+        if !is_repeat {
+            self.guard_factors(&mut tx, &user, scope).await?;
+        }
+        if let Some(row @ Authenticator { activated_at: Some(_), .. }) = &row {
             // The first answer was lost or thrown away, and its codes with it, so there are others.
             // If it was the page after it that was lost, the server takes the codes to have been seen.
-            let is_right_at = |time: Time| {
-                self.open_secret(row).and_then(|key| matching_step(key, code, time)).is_some()
-            };
-            let is_repeat = is_ours
-                && *since > self.now() - REPEAT_WINDOW
-                && (is_right_at(*since) || is_right_at(self.now()));
             if !row.codes_unseen && !is_repeat {
                 return Err(already_on());
             }
@@ -184,8 +189,18 @@ impl Accounts {
         Ok(codes)
     }
 
+    /// Whether the app was turned on a moment ago, and `code` was right then or is now.
+    fn was_just_given(&self, row: &Authenticator, code: &str) -> bool {
+        let is_right_at = |time: Time| {
+            self.open_secret(row).and_then(|key| matching_step(key, code, time)).is_some()
+        };
+        row.activated_at.is_some_and(|since| {
+            since > self.now() - REPEAT_WINDOW && (is_right_at(since) || is_right_at(self.now()))
+        })
+    }
+
     pub async fn cancel_authenticator_set_up(&self, scope: &Scope) -> Result<()> {
-        let (mut tx, user) = self.begin_as(scope).await?;
+        let (mut tx, user) = self.begin_changing_factors(scope).await?;
         tx.execute(sql!(
             "DELETE FROM authenticators WHERE user_id = $1 AND activated_at IS NULL",
             user.id
@@ -196,7 +211,7 @@ impl Accounts {
 
     pub async fn turn_off_authenticator(&self, scope: &Scope, client: &Client) -> Result<()> {
         let (mut tx, user) = self.begin_changing_factors(scope).await?;
-        self.remove_authenticator(&mut tx, &user, Some(client)).await?;
+        self.remove_authenticator(&mut tx, &user, Some(scope), Some(client)).await?;
         tx.commit().await
     }
 
@@ -205,6 +220,7 @@ impl Accounts {
         &self,
         tx: &mut Tx,
         user: &User,
+        caller: Option<&Scope>,
         client: Option<&Client>,
     ) -> Result<bool> {
         let was_on = is_on(&mut *tx, user.id).await?;
@@ -212,8 +228,9 @@ impl Accounts {
         tx.execute(sql!("DELETE FROM recovery_codes WHERE user_id = $1", user.id)).await?;
         if was_on {
             self.revoke(tx, user, Revoke::HalfWayIn).await?;
-            self.forget_guesses(tx, user).await?;
+            self.forget_guesses_under(tx, user, TwoStep.guess_limits()).await?;
             self.record(tx, user, Event::AuthenticatorOff, None, client).await?;
+            self.strong_factor_removed(tx, user, caller, client).await?;
         }
         Ok(was_on)
     }

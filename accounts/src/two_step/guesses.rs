@@ -13,6 +13,8 @@ impl Limit {
     pub const DAILY_SECOND_STEPS_OF_KNOWN_BROWSERS: Self =
         Self::new("daily-known-second-steps", 60, 24 * 60);
     pub const SECOND_STEPS_BEFORE_A_WARNING: Self = Self::new("wrong-second-steps", 9, 24 * 60);
+    /// Codes given to turn the app on. Just after that, a right one brings new recovery codes.
+    pub const FIRST_CODES_PER_ACCOUNT: Self = Self::new("first-codes", 20, 10);
     pub const WARNINGS_PER_ACCOUNT: Self = Self::new("warnings", 1, 24 * 60);
 }
 

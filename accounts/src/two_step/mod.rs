@@ -52,6 +52,10 @@ impl Feature for TwoStep {
         ]
     }
 
+    fn change_limits(&self) -> &'static [Limit] {
+        &[Limit::FIRST_CODES_PER_ACCOUNT]
+    }
+
     fn guess_subjects(&self, user: &User) -> Vec<String> {
         [guesses::AFTER_PASSWORD, guesses::AFTER_MAIL]
             .map(|way| guesses::subject(way, user.id))
@@ -105,7 +109,7 @@ impl Feature for TwoStep {
         tx: &mut Tx,
         user: &User,
     ) -> Result<bool> {
-        accounts.remove_authenticator(tx, user, None).await
+        accounts.remove_authenticator(tx, user, None, None).await
     }
 
     async fn ways_in(&self, accounts: &Accounts, user: &User) -> Result<Vec<String>> {

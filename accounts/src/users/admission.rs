@@ -46,7 +46,7 @@ impl Accounts {
 
     /// Refuses unless a stranger may have an account at this address. Whether it has one already
     /// makes no difference.
-    pub(crate) fn admit(&self, email: &EmailAddress) -> Result<()> {
+    pub fn admit(&self, email: &EmailAddress) -> Result<()> {
         match self.registration().refusal() {
             Some(refusal) => Err(Error::refused(refusal)),
             None => self.allow_domain_of(email),
@@ -55,7 +55,19 @@ impl Accounts {
 
     pub(crate) fn allow_domain_of(&self, email: &EmailAddress) -> Result<()> {
         let Domains(domains) = &self.part::<Admission>().domains;
-        if domains.is_empty() || domains.iter().any(|domain| domain == email.domain()) {
+        if domains.is_empty() {
+            return Ok(());
+        }
+        // Postfix and others forward `a%b@c` and `b!a@c` to `a@b`, wherever that is.
+        if email.as_str().contains(['%', '!']) {
+            return Err(Error::field(
+                "email",
+                t!(
+                    "Email can't contain % or ! here, as mail servers may forward it to another domain."
+                ),
+            ));
+        }
+        if domains.iter().any(|domain| domain == email.domain()) {
             return Ok(());
         }
         let readable: Vec<String> =

@@ -9,6 +9,7 @@ mod language;
 mod method;
 mod roles;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 pub(crate) use addresses::{taken, undoable_until};
@@ -124,8 +125,20 @@ pub(crate) async fn by_key(from: impl Read, email_key: &str) -> Result<Option<Us
 }
 
 /// Every change to an account locks its row first, so changes happen one after another.
+///
+/// So that no two changes wait for each other, each takes its locks in this order: the
+/// administrators' lock or a provider's identity, then addresses, then accounts by id.
 pub(crate) async fn lock(tx: &mut Tx, id: i64) -> Result<Option<User>> {
     tx.optional(sql!("SELECT * FROM users WHERE id = $1", id).for_update()).await
+}
+
+/// Like [`lock`], for a change that also touches the accounts `others`.
+pub(crate) async fn lock_among(tx: &mut Tx, id: i64, others: &[i64]) -> Result<Option<User>> {
+    let mut own: Option<User> = None;
+    for each in others.iter().copied().chain([id]).collect::<BTreeSet<i64>>() {
+        own = lock(tx, each).await?.filter(|user| user.id == id).or(own);
+    }
+    Ok(own)
 }
 
 /// Like [`lock`], but a disabled account is as good as none.

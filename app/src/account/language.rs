@@ -14,10 +14,12 @@ pub fn language_footer(page: String) -> Option<impl IntoView> {
         view! { <option value=tag lang=tag selected=is_current>{language.name()}</option> }
     };
     audience.offered.has_several().then(|| {
+        let account = with_context(|visit: &Visit| visit.scope().map(|scope| scope.user.id));
         view! {
             <footer class="footer">
                 <form method="post" action=ChangeLanguage::PATH>
                     <input type="hidden" name="page" value=page />
+                    <input type="hidden" name=crate::kit::reply::Viewer::FIELD value=account.flatten() />
                     <label for="site-language">{t!("Language")}</label>
                     <select id="site-language" name="language" translate="no">
                         {audience.offered.all().iter().map(option).collect_view()}
@@ -41,8 +43,8 @@ async fn change_language(
     let visit = Visit::current();
     let language =
         visit.accounts.languages().named(&language).ok_or(accounts::Error::NotOffered)?;
-    if let Some(scope) = visit.scope() {
-        visit.accounts.change_language(scope, language).await?;
+    if visit.scope().is_some() {
+        visit.accounts.change_language(visit.logged_in()?, language).await?;
     }
     visit.address(Audience { chosen: Some(language), ..Audience::current() });
     let referrer = || LocalPath::of_referrer(&use_context::<axum::http::request::Parts>()?.headers);

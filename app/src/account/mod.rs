@@ -25,6 +25,7 @@ mod registration;
 mod released;
 mod security;
 mod settings;
+mod suspension;
 
 pub use feature::Feature;
 use feature::route;

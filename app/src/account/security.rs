@@ -2,6 +2,7 @@
 
 use super::feature::{Json, SecuritySection};
 use super::features::FEATURES;
+use super::suspension::SuspensionWarning;
 use crate::kit::prelude::*;
 use crate::kit::ui::parse;
 
@@ -22,6 +23,7 @@ pub fn Security() -> impl IntoView {
         let tone = if is_busy { Tone::Secondary } else { Tone::Primary };
         let review = view! { <a href=paths::DEVICES>{t!("you may want to": "review where you are logged in")}</a> };
         view! {
+            <SuspensionWarning />
             {shown().filter_map(|(section, json)| (section.view)(json, tone).ok()).collect::<Vec<_>>()}
             {rendered(more.unwrap_or_default())}
             <p class="aside">{t_view!("After a change here, you may want to {review}.", review)}</p>

@@ -177,6 +177,9 @@ impl FromServerFnError for Refusal {
 /// As much of the log-in as the browser is told.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Viewer {
+    /// The account's id.
+    #[serde(default)]
+    pub id: i64,
     /// The account's present address.
     pub email: String,
     /// Whether they chose to be kept logged in.
@@ -189,6 +192,9 @@ pub struct Viewer {
 }
 
 impl Viewer {
+    /// The field in which a form names the account that it was shown to.
+    pub const FIELD: &str = "_account";
+
     /// For deciding what to show. Only the server's guards keep anyone out.
     pub fn has_role(&self, role: &str) -> bool {
         // The browser's own function spares the bundle Unicode's tables.

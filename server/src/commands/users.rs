@@ -1,9 +1,10 @@
 use accounts::operator::UserReport;
-use accounts::{Accounts, Time, User};
+use accounts::users::Roles;
+use accounts::{Accounts, EmailAddress, Time, User};
 use anyhow::{Result, bail};
 use clap::Subcommand;
 
-use super::{Context, invitations, print};
+use super::{Context, invitations, print, warn};
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -74,12 +75,7 @@ impl Command {
             Self::List => list(accounts).await,
             Self::Import(arguments) => super::import::run(accounts, arguments).await,
             Self::Invitations(command) => command.run(accounts).await,
-            Self::Grant { address, role } => {
-                match accounts.grant_role(&parse(address).await?, &role).await? {
-                    true => print("Granted."),
-                    false => print("The account had that role already."),
-                }
-            }
+            Self::Grant { address, role } => grant(accounts, &parse(address).await?, &role).await,
             Self::Revoke { address, role } => {
                 match accounts.revoke_role(&parse(address).await?, &role).await? {
                     true => print("Revoked."),
@@ -116,6 +112,17 @@ impl Command {
             }
         }
     }
+}
+
+async fn grant(accounts: &Accounts, email: &EmailAddress, role: &str) -> Result<()> {
+    let is_new = accounts.grant_role(email, role).await?;
+    let report = accounts.report_on(email).await?;
+    if Roles::name(role)? == Roles::ADMIN && !report.two_step && report.passkeys == 0 {
+        warn(
+            "the account has no passkey or authenticator app yet, so whoever can log in to it can set one up and administer",
+        );
+    }
+    print(if is_new { "Granted." } else { "The account had that role already." })
 }
 
 fn status(user: &User) -> &'static str {

@@ -1,10 +1,10 @@
 //! The routes of a log-in through a provider. They leave the site and come back, as no server function may.
 
-use accounts::Error;
 use accounts::providers::{Arrival, Callback, Errand};
+use accounts::{EmailAddress, Error};
 use app::account::providers::{ADDRESS, CONNECT, START, address_page, leaving_page};
 use app::kit::reply::{Next, Refusal};
-use app::kit::visit::{LocalPath, Visit};
+use app::kit::visit::{FormBody, LocalPath, Visit};
 use app::paths;
 use axum::Router;
 use axum::body::Bytes;
@@ -76,6 +76,7 @@ async fn connect(
     headers: HeaderMap,
     form: Bytes,
 ) -> Answer {
+    visit.receive_form(FormBody::new(form.to_vec().into()), LocalPath::parse(paths::SECURITY));
     match visit.recently_authenticated() {
         Ok(scope) => {
             leave(
@@ -93,8 +94,13 @@ async fn connect(
 }
 
 fn turn_away(visit: &Visit, refusal: Refusal) -> Answer {
-    let Refusal::Unauthenticated(next) = refusal else { return Err(refusal.into()) };
-    Ok(redirect::and_return(visit, next, LocalPath::parse(paths::SECURITY).as_ref()))
+    match refusal {
+        Refusal::Unauthenticated(next) => {
+            Ok(redirect::and_return(visit, next, LocalPath::parse(paths::SECURITY).as_ref()))
+        }
+        Refusal::Redirect(next) => Ok(redirect::to(visit, next)),
+        refusal => Err(refusal.into()),
+    }
 }
 
 /// By a page that refreshes, as `form-action 'self'` would stop a redirect.
@@ -197,18 +203,8 @@ async fn take_address(State(site): State<Site>, visit: Visit, form: Bytes) -> An
     let typed = field(&form, "email").unwrap_or_default();
     match visit.accounts.give_address(&typed, &visit.client).await {
         Ok(Some(arrival)) => Ok(onward(&visit, arrival)),
-        Ok(None) if !visit.accounts.registration().is_open() => {
-            let sent = t!(
-                "If your email is in our system, you will receive instructions for logging in shortly."
-            );
-            Ok(redirect::to(&visit, Next::to(paths::CHECK_EMAIL).saying(sent)))
-        }
         Ok(None) => {
-            let email = visit.accounts.address(&typed).await?;
-            let sent = t!(
-                "An email was sent to {email}, please access it to confirm your account.",
-                email
-            );
+            let sent = what_was_sent(&visit, &visit.accounts.address(&typed).await?);
             Ok(redirect::to(&visit, Next::to(paths::CHECK_EMAIL).saying(sent)))
         }
         Err(error @ Error::Invalid(_)) => {
@@ -220,5 +216,22 @@ async fn take_address(State(site): State<Site>, visit: Visit, form: Bytes) -> An
             Ok((StatusCode::TOO_MANY_REQUESTS, form).into_response())
         }
         Err(error) => refuse(&visit, error, paths::LOG_IN),
+    }
+}
+
+/// An address that may not register gets mail only if it has an account, which must not show.
+fn what_was_sent(visit: &Visit, email: &EmailAddress) -> String {
+    match visit.accounts.admit(email) {
+        Ok(()) => {
+            t!("An email was sent to {email}, please access it to confirm your account.", email)
+        }
+        Err(reason @ Error::Invalid(_)) => t!(
+            "If that address has an account, you will receive an email shortly. It can't be used for a new one. {reason}",
+            reason
+        ),
+        Err(_) => t!(
+            "If your email is in our system, you will receive instructions for logging in shortly."
+        )
+        .to_owned(),
     }
 }

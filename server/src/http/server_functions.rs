@@ -1,10 +1,10 @@
 //! Runs a server function. A `Reply` is then worded for whoever called. Any other answer goes out as
 //! Leptos made it, unless a guard or a limit has refused.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use app::kit::reply::{Envelope, Next, Refusal, RefusalEncoding, Reply};
-use app::kit::visit::{Allow, Allowance, LocalPath, Visit};
+use app::kit::visit::{Allow, Allowance, FormBody, LocalPath, Visit};
 use axum::body::{Body, Bytes, HttpBody, to_bytes};
 use axum::extract::{Request, State};
 use axum::http::request::Parts;
@@ -25,6 +25,8 @@ use super::{Site, redirect, replies};
 
 /// No `Next` is longer.
 const MAX_NEXT_BYTES: u64 = 16 * 1024;
+/// As much as the guards are shown of a form that need not be refilled. It may really be an upload.
+const START_OF_A_FORM: usize = 64 * 1024;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Asker {
@@ -67,6 +69,7 @@ pub async fn call(
         Owner::Account
     };
     let (body, form) = copying_a_form(body, &parts.headers, asker);
+    visit.receive_form(form.clone(), page_of_form(&parts.headers));
     let mut response = run(&site, &visit, Request::from_parts(parts.clone(), body)).await?;
     if asker != Asker::PlainForm && visit.outcome().login.is_some() {
         // Only a plain form can be sent twice by a double click.
@@ -108,17 +111,24 @@ fn keep_redirects_here(site: &Site, headers: &mut HeaderMap) {
     }
 }
 
-/// The copy fills as the body is read. It stays empty unless the form may have to be shown again.
-fn copying_a_form(body: Body, headers: &HeaderMap, asker: Asker) -> (Body, Arc<Mutex<Vec<u8>>>) {
-    let copy = Arc::<Mutex<Vec<u8>>>::default();
+fn page_of_form(headers: &HeaderMap) -> Option<LocalPath> {
+    let hydrated = header(headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
+    hydrated.or_else(|| LocalPath::of_referrer(headers))
+}
+
+/// The copy is for the guards, and for showing a refused form again. It stays empty for any other body.
+fn copying_a_form(body: Body, headers: &HeaderMap, asker: Asker) -> (Body, FormBody) {
+    let copy = FormBody::default();
     let has_fields = header(headers, "content-type").is_none_or(|kind| kind.contains("urlencoded"));
-    if asker != Asker::PlainForm || !has_fields {
+    if !has_fields {
         return (body, copy);
     }
+    let room = if asker == Asker::PlainForm { usize::MAX } else { START_OF_A_FORM };
     let filling = copy.clone();
     let body = body.inspect_frame(move |frame| {
         if let (Some(data), Ok(mut copy)) = (frame.data_ref(), filling.lock()) {
-            copy.extend_from_slice(data);
+            let left = room - copy.len();
+            copy.extend_from_slice(&data[..data.len().min(left)]);
         }
     });
     (Body::new(body), copy)

@@ -123,3 +123,34 @@ fn an_address_changes_only_to_an_allowed_domain_but_an_undo_goes_back_to_any() {
         .says(RULES[2].1);
     assert!(site.user(ADA).is_some() && site.user(BOB).is_none());
 }
+
+#[test]
+fn an_address_that_a_mail_server_would_route_elsewhere_is_not_at_an_allowed_domain() {
+    let site = Site::start();
+    let mut early = site.browser();
+    site.logged_in("100%@acme.example");
+    register(&mut early, "early%outside.test@acme.example");
+    let link = link_in(&site.last_mail("early%outside.test@acme.example"));
+
+    let site = site.restart(&[ACME]);
+    early.url = site.url.clone();
+    early.follow(&link).says("can't contain % or !");
+    let mut member = site.logged_in("ada@acme.example");
+    let mails = site.mails().len();
+    for route in [
+        "eve%outside.test@acme.example",
+        "outside.test!eve@acme.example",
+        "eve％outside.test@acme.example",
+        "outside.test﹗eve@acme.example",
+        "eve@outside.test@acme.example",
+        "\"eve@outside.test\"@acme.example",
+        "@acme.example:eve@outside.test",
+    ] {
+        register(&mut site.browser(), route).lands_on("/users/register");
+        member.fill(SETTINGS, "change-email", &[("email", route)]).omits("has been sent");
+    }
+    assert_eq!(site.mails().len(), mails);
+    // An account from before the rule is not shut out.
+    let link = link_in(&site.ask(&mut site.browser(), "100%@acme.example"));
+    site.browser().follow(&link).toasts(WELCOME_BACK);
+}

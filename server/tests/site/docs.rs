@@ -43,7 +43,7 @@ fn the_settings_reference_matches_the_code() {
 
 #[test]
 fn every_test_that_the_security_page_cites_exists() {
-    if !has(&["passkeys", "two_step", "import"]) {
+    if !has(&["passkeys", "two_step", "import", "providers"]) {
         return;
     }
     let folders = ["tests/site", "../end2end/tests", "../end2end/operations"];
@@ -65,5 +65,5 @@ fn every_test_that_the_security_page_cites_exists() {
             );
         }
     }
-    assert_eq!(requirements, 63);
+    assert_eq!(requirements, 69);
 }

@@ -12,21 +12,39 @@ struct Release {
 }
 
 impl Release {
-    fn first() -> Self {
-        Self::first_in("en")
+    /// Each release's database.
+    fn all() -> impl Iterator<Item = Self> {
+        ["first", "second"].into_iter().map(|name| Self::named(name, "en"))
     }
 
-    fn first_in(languages: &str) -> Self {
+    fn named(name: &str, languages: &str) -> Self {
         let kind =
             if std::env::var_os("TEST_POSTGRES_URL").is_some() { "postgres" } else { "sqlite" };
-        let stem = format!("tests/data/releases/first/{kind}");
+        let stem = format!("tests/data/releases/{name}/{kind}");
         let held: Value =
             serde_json::from_slice(&std::fs::read(format!("{stem}.json")).unwrap()).unwrap();
         let now = Time(held["written_at"].as_i64().unwrap()) + MINUTE;
         Self {
-            site: Site::from_copy(&stem, now, &[("RATE_LIMITS", "on"), ("LANGUAGES", languages)]),
+            site: Site::from_copy(
+                &stem,
+                now,
+                &[("RATE_LIMITS", "on"), ("LANGUAGES", languages), TOKENS_ON],
+            ),
             held,
         }
+    }
+
+    fn is_first(&self) -> bool {
+        self.held.get("root").is_none()
+    }
+
+    fn users(&self) -> i64 {
+        if self.is_first() { 7 } else { 6 }
+    }
+
+    /// The first release's ids came from a sequence.
+    fn id_of_ada(&self) -> i64 {
+        if self.is_first() { 1 } else { self.site.user(ADA).unwrap().id }
     }
 
     fn text(&self, pointer: &str) -> &str {
@@ -48,22 +66,23 @@ fn a_log_in_keeps_its_user_its_id_and_its_activity() {
     if !has(&["passkeys", "two_step"]) {
         return;
     }
-    let release = Release::first();
-    let mut ada = release.browser("ada");
-    assert_eq!(
-        ada.session().unwrap()["user"],
-        serde_json::json!({"id": 1, "email": ADA, "roles": []})
-    );
-    ada.get("/users/settings/devices")
-        .says("This device")
-        .says("Password changed")
-        .says("Passkey added");
-    ada.get("/users/settings/security").says("Recovery codes left: 10").omits("never shown");
-    assert_eq!(
-        (release.site.run(release.site.accounts.sweep()).unwrap(), release.site.count("users")),
-        (0, 7)
-    );
-    release.site.logged_in("later@example.com");
+    for release in Release::all() {
+        let mut ada = release.browser("ada");
+        assert_eq!(
+            ada.session().unwrap()["user"],
+            serde_json::json!({"id": release.id_of_ada(), "email": ADA, "roles": []})
+        );
+        ada.get("/users/settings/devices")
+            .says("This device")
+            .says("Password changed")
+            .says("Passkey added");
+        ada.get("/users/settings/security").says("Recovery codes left: 10").omits("never shown");
+        assert_eq!(
+            (release.site.run(release.site.accounts.sweep()).unwrap(), release.site.count("users")),
+            (0, release.users())
+        );
+        release.site.logged_in("later@example.com");
+    }
 }
 
 #[test]
@@ -71,13 +90,14 @@ fn a_password_an_authenticator_and_a_recovery_code_still_work() {
     if !has(&["two_step"]) {
         return;
     }
-    let release = Release::first();
-    let app = App { key: release.text("/app/key").to_owned(), recovery_codes: Vec::new() };
-    let (mut first, mut second) = (release.site.browser(), release.site.browser());
-    first.log_in(ADA).lands_on("/users/two-step");
-    app.pass(&release.site, &mut first).toasts(WELCOME_BACK);
-    second.log_in(ADA);
-    enter(&mut second, release.text("/app/recovery_codes/0")).toasts(WELCOME_BACK);
+    for release in Release::all() {
+        let app = App { key: release.text("/app/key").to_owned(), recovery_codes: Vec::new() };
+        let (mut first, mut second) = (release.site.browser(), release.site.browser());
+        first.log_in(ADA).lands_on("/users/two-step");
+        app.pass(&release.site, &mut first).toasts(WELCOME_BACK);
+        second.log_in(ADA);
+        enter(&mut second, release.text("/app/recovery_codes/0")).toasts(WELCOME_BACK);
+    }
 }
 
 #[test]
@@ -85,45 +105,48 @@ fn a_passkey_still_works() {
     if !has(&["passkeys"]) {
         return;
     }
-    let release = Release::first();
-    let [id, key, handle] =
-        ["id", "private_key", "user_handle"].map(|part| release.text(&format!("/passkey/{part}")));
-    let passkey = Passkey::new(id, &raw_bytes(key), handle);
-    passkey.log_in(&release.site, &mut release.site.browser()).toasts(WELCOME_BACK).says(ADA);
+    for release in Release::all() {
+        let [id, key, handle] = ["id", "private_key", "user_handle"]
+            .map(|part| release.text(&format!("/passkey/{part}")));
+        let passkey = Passkey::new(id, &raw_bytes(key), handle);
+        passkey.log_in(&release.site, &mut release.site.browser()).toasts(WELCOME_BACK).says(ADA);
+    }
 }
 
 #[test]
 fn a_live_link_its_code_and_an_undo_link_still_work() {
-    let release = Release::first();
-    release.site.browser().follow(release.text("/mail/token")).toasts(CONFIRMED);
-    release.browser("asker").enter_code(release.text("/mail/code")).toasts(WELCOME_BACK);
-    release
-        .site
-        .browser()
-        .post("undo-email-change", &[("token", release.text("/undo"))])
-        .says("was undone");
-    assert!(release.site.user("robert@example.com").is_some());
+    for release in Release::all() {
+        release.site.browser().follow(release.text("/mail/token")).toasts(CONFIRMED);
+        release.browser("asker").enter_code(release.text("/mail/code")).toasts(WELCOME_BACK);
+        release
+            .site
+            .browser()
+            .post("undo-email-change", &[("token", release.text("/undo"))])
+            .says("was undone");
+        assert!(release.site.user("robert@example.com").is_some());
+    }
 }
 
 #[test]
 fn queued_mail_goes_out_and_its_links_work() {
-    let release = Release::first();
-    let site = &release.site;
-    assert_eq!(site.mails().len(), 3);
-    assert!(site.last_mail(BOB).text.contains("Your password was changed"));
-    let change = link_in(&site.last_mail("bobby@example.com"));
-    release
-        .browser("bob")
-        .post("confirm-email", &[("token", token_in(&change))])
-        .says("Email changed");
-    let mail = site.last_mail("m.o'hara@example.com");
-    assert_eq!(mail.to.as_str(), "m.o’hara@example.com");
-    site.browser().follow(&link_in(&mail)).toasts(WELCOME_BACK);
+    for release in Release::all() {
+        let site = &release.site;
+        assert_eq!(site.mails().len(), 3);
+        assert!(site.last_mail(BOB).text.contains("Your password was changed"));
+        let change = link_in(&site.last_mail("bobby@example.com"));
+        release
+            .browser("bob")
+            .post("confirm-email", &[("token", token_in(&change))])
+            .says("Email changed");
+        let mail = site.last_mail("m.o'hara@example.com");
+        assert_eq!(mail.to.as_str().contains('’'), release.is_first());
+        site.browser().follow(&link_in(&mail)).toasts(WELCOME_BACK);
+    }
 }
 
 #[test]
 fn accounts_stored_under_another_keyboards_spelling_still_open() {
-    let release = Release::first();
+    let release = Release::named("first", "en");
     let site = &release.site;
     for (typed, stored) in [
         ("m.o’hara@example.com", "m.o’hara@example.com"),
@@ -150,16 +173,38 @@ fn accounts_stored_under_another_keyboards_spelling_still_open() {
 
 #[test]
 fn stored_activity_and_queued_mail_show_in_any_language() {
-    let release = Release::first_in("fr,ja");
+    let release = Release::named("first", "fr,ja");
     let mut ada = release.browser("ada").with_header("accept-language", "ja");
     ada.get("/users/settings/devices").says("メールのリンクでログイン").says("パスキーを追加：");
     assert!(release.site.last_mail(BOB).text.contains("Votre mot de passe a été modifié"));
 
-    let release = Release::first_in("en-XA");
+    let release = Release::named("first", "en-XA");
     let mut page = release.browser("ada").get("/users/settings/devices").says("Password changed");
     // A passkey's name is its owner's own text.
     page.body = page.body.replace("⟧Unknown browser", "⟧");
     assert_page_is_marked(&page);
     assert_eq!(release.site.mails().len(), 3);
     release.site.mails().iter().for_each(assert_mail_is_marked);
+}
+
+#[test]
+fn an_administrator_an_api_token_an_invitation_and_a_language_still_work() {
+    if !has(&["admin", "api_tokens"]) {
+        return;
+    }
+    let release = Release::named("second", "en,de");
+    let site = &release.site;
+    release.browser("root").get("/admin/users").lands_on("/admin/users").says("Invitation made");
+    let token = release.text("/api_token").replacen("postern", server::NAME, 1);
+    assert_eq!(program(site, &token).session().unwrap()["user"]["roles"][0], "admin");
+    site.browser().accept(release.text("/invitation")).toasts(CONFIRMED);
+    assert!(site.user("eve%outside.test@example.com").unwrap().language.unwrap() == "de");
+}
+
+#[test]
+fn a_passkey_whose_id_is_too_long_for_a_b_tree_does_not_stop_a_copy() {
+    let Some(moving) = Move::new() else { return };
+    moving.begin_with("tests/data/releases/second/sqlite.db");
+    moving.copy().unwrap();
+    assert_eq!(moving.on_postgres().count("passkeys WHERE length(credential_id) = 3000"), 1);
 }

@@ -8,6 +8,7 @@ use accounts::{Accounts, EmailAddress};
 use super::USERS;
 use super::guard::administrator;
 use super::parts::page_of;
+use crate::account::suspension::after_removal;
 use crate::kit::prelude::*;
 
 pub fn page_with(visit: &Visit, view: &View) -> String {
@@ -82,8 +83,12 @@ pub async fn log_out_everywhere(id: i64) -> Result<Next, Refusal> {
 #[server(endpoint = "admin-reset-two-step")]
 pub async fn reset_two_step(id: i64) -> Result<Next, Refusal> {
     let (accounts, email) = acting_on(id).await?;
+    let (visit, before) = (Visit::current(), accounts.report_on(&email).await?.user);
     accounts.reset_two_step(&email).await?;
-    Ok(Next::to(page_of(id)).saying(t!("Authenticator app turned off.")))
+    let done = after_removal(&visit, &before, t!("Authenticator app turned off.")).await?;
+    // Someone who has reset their own may no longer administer.
+    let is_own = visit.scope().is_some_and(|scope| scope.user.id == id);
+    Ok(Next::to(if is_own { paths::SECURITY.to_owned() } else { page_of(id) }).saying(done))
 }
 
 #[server(endpoint = "admin-delete")]

@@ -20,6 +20,10 @@ pub async fn administrator(visit: &Visit) -> Reply<&Scope> {
             t!("To administer this site, log in again with your authenticator app or a passkey.")
                 .to_owned(),
         )
+    } else if report.passkeys > 0 {
+        Refusal::Redirect(Next::to(paths::SECURITY).warning(t!(
+            "This site can't take your passkey. To administer it, first set up an authenticator app, then ask its operator to grant you the role again."
+        )))
     } else {
         Refusal::Redirect(Next::to(paths::SECURITY).warning(t!(
             "To administer this site, first set up an authenticator app or a passkey."

@@ -1,3 +1,5 @@
+#[cfg(feature = "ssr")]
+use crate::account::suspension;
 use crate::kit::prelude::*;
 
 #[component]
@@ -32,6 +34,7 @@ async fn load_undo_email_change(token: String) -> Result<(String, String), Refus
 #[server(endpoint = "undo-email-change")]
 async fn undo_email_change(token: String) -> Result<Next, Refusal> {
     let visit = Visit::current();
+    let before = visit.accounts.user(visit.accounts.preview_undo(&token).await?.user_id).await?;
     visit.accounts.undo_email_change(&token, &visit.client).await?;
     // The thief may hold a copy of this browser's cookies.
     visit.outcome().browser = Some(accounts::Token::random());
@@ -45,5 +48,6 @@ async fn undo_email_change(token: String) -> Result<Next, Refusal> {
             "The change was undone, and every device is logged out. To get back in, ask whoever runs this site."
         )
     };
+    let done = suspension::after_removal(&visit, &before, done).await?;
     Ok(Next::to(visit.form_that_sends_a_link()).saying(done))
 }

@@ -2,6 +2,8 @@
 
 use super::button::{Challenge, PasskeyButton, can_use_passkeys};
 use super::webauthn;
+#[cfg(feature = "ssr")]
+use crate::account::suspension;
 use crate::kit::prelude::*;
 use crate::kit::ui::call;
 
@@ -124,5 +126,6 @@ async fn remove_passkey(id: i64) -> Result<Next, Refusal> {
     let scope = visit.recently_authenticated()?;
     let id = Passkey::id_behind(&visit, scope, id).await?;
     visit.accounts.remove_passkey(scope, id, &visit.client).await?;
-    Ok(Next::to(paths::SECURITY).saying(t!("Passkey removed.")))
+    let done = suspension::after_removal(&visit, &scope.user, t!("Passkey removed.")).await?;
+    Ok(Next::to(paths::SECURITY).saying(done))
 }

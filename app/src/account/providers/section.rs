@@ -10,11 +10,16 @@ pub async fn html(visit: &Visit) -> Reply<String> {
     let identities = accounts.identities(&scope.user).await?;
     let is_unconnected =
         |provider: &&Provider| !identities.iter().any(|identity| provider.serves(identity));
-    let buttons: Vec<_> =
-        accounts.providers().all().iter().filter(is_unconnected).map(connect_button).collect();
+    let buttons: Vec<_> = accounts
+        .providers()
+        .all()
+        .iter()
+        .filter(is_unconnected)
+        .map(|provider| connect_button(scope.user.id, provider))
+        .collect();
     let row = |identity: Identity| {
         let id = accounts.visible_id(scope, "identities", identity.id);
-        identity_row(accounts.label_of(&identity.provider), id, identity)
+        identity_row(scope.user.id, accounts.label_of(&identity.provider), id, identity)
     };
     let rows: Vec<_> = identities.into_iter().map(row).collect();
     if rows.is_empty() && buttons.is_empty() {
@@ -29,18 +34,19 @@ pub async fn html(visit: &Visit) -> Reply<String> {
     .to_html())
 }
 
-fn connect_button(provider: &Provider) -> impl IntoView + use<> {
+fn connect_button(user_id: i64, provider: &Provider) -> impl IntoView + use<> {
     let (name, label) =
         (provider.name.clone(), t!("Connect {provider}", provider = provider.label));
     view! {
         <form method="post" action=CONNECT>
             <input type="hidden" name="provider" value=name />
+            {for_account(user_id)}
             <button type="submit" class="button">{label}</button>
         </form>
     }
 }
 
-fn identity_row(label: String, id: i64, identity: Identity) -> impl IntoView {
+fn identity_row(user_id: i64, label: String, id: i64, identity: Identity) -> impl IntoView {
     let Identity { email, inserted_at, last_used_at, .. } = identity;
     let last_used = |at| view! { <p class="detail">{t_view!("Last used {time}", time = Moment::from(at).in_utc())}</p> };
     view! {
@@ -53,6 +59,7 @@ fn identity_row(label: String, id: i64, identity: Identity) -> impl IntoView {
             </div>
             <form method="post" action=DisconnectProvider::PATH>
                 <input type="hidden" name="id" value=id />
+                {for_account(user_id)}
                 <button type="submit" class="button danger">{t!("Disconnect")}</button>
             </form>
         </li>

@@ -1,4 +1,6 @@
 use super::recovery_codes::RecoveryCodes;
+#[cfg(feature = "ssr")]
+use crate::account::suspension;
 use crate::kit::prelude::*;
 
 #[derive(Serialize, Deserialize)]
@@ -176,6 +178,9 @@ async fn replace_recovery_codes() -> Result<Next, Refusal> {
 #[server(endpoint = "turn-off-authenticator")]
 async fn turn_off_authenticator() -> Result<Next, Refusal> {
     let visit = Visit::current();
-    visit.accounts.turn_off_authenticator(visit.recently_authenticated()?, &visit.client).await?;
-    Ok(Next::to(paths::SECURITY).saying(t!("Authenticator app turned off.")))
+    let scope = visit.recently_authenticated()?;
+    visit.accounts.turn_off_authenticator(scope, &visit.client).await?;
+    let done = t!("Authenticator app turned off.");
+    Ok(Next::to(paths::SECURITY)
+        .saying(suspension::after_removal(&visit, &scope.user, done).await?))
 }

@@ -14,7 +14,7 @@ use wasm_bindgen::JsCast;
 use web_sys::{FormData, HtmlElement, HtmlFormElement};
 
 use super::button::{Tone, button};
-use super::changing_text;
+use super::{ForAccount, changing_text};
 use crate::kit::reply::{Next, Refill, Refusal};
 use crate::kit::ui::{PATIENCE, Ui, draft, parse, post_form};
 
@@ -148,6 +148,7 @@ pub fn Form(
     view! {
         <form method="post" action=action novalidate on:submit=on_submit>
             {about.map(|(name, value)| view! { <input type="hidden" name=name value=value /> })}
+            <ForAccount />
             <Provider value=state>{children()}</Provider>
         </form>
     }

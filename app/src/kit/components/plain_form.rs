@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::Tone;
+use super::{Tone, for_account};
 use crate::kit::reply::Refill;
 use crate::kit::visit::Visit;
 
@@ -69,10 +69,11 @@ impl<'a> PlainForm<'a> {
 
     /// Ends it with its button.
     pub fn submit(self, label: &'static str, tone: Tone) -> AnyView {
-        let Self { action, parts, .. } = self;
+        let Self { visit, action, parts, .. } = self;
         view! {
             <form method="post" action=action novalidate>
                 {parts}
+                {visit.scope().map(|scope| for_account(scope.user.id))}
                 <button type="submit" class=tone.class()>{label}</button>
             </form>
         }

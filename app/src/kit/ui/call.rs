@@ -12,18 +12,21 @@ use wasm_bindgen_futures::JsFuture;
 use web_sys::{AbortController, Headers, RequestInit, Response, UrlSearchParams};
 
 use super::{Cause, Ui, draft, language};
-use crate::kit::reply::{Envelope, Refusal, Reply, Toast};
+use crate::kit::reply::{Envelope, Refusal, Reply, Toast, Viewer};
 
 /// The server gives up on a request after 25 seconds, so by now no answer is coming.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
 
-/// Calls a server function whose arguments are strings, numbers and booleans.
+/// Calls a server function whose arguments are strings, numbers and booleans. Like a form, the call
+/// names the account that the page shows, and guards refuse it if another has logged in since.
 pub async fn call<S>(ui: Ui, arguments: S) -> Reply<S::Output>
 where
     S: ServerFn<Output: DeserializeOwned> + Serialize,
 {
     let fields = js_sys::JSON::parse(&serde_json::to_string(&arguments).unwrap_or_default());
-    parse(&post(ui, S::PATH, &fields.unwrap_or_default(), Cause::Visitor).await?)
+    let fields = fields.unwrap_or_default();
+    _ = js_sys::Reflect::set(&fields, &Viewer::FIELD.into(), &ui.account_on_show().into());
+    parse(&post(ui, S::PATH, &fields, Cause::Visitor).await?)
 }
 
 /// Reads the JSON that [`post`] returns. Any that is not a `T` is [`Refusal::Broken`].

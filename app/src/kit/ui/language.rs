@@ -4,6 +4,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 
 use super::{Ui, draft};
+use crate::kit::reply::Viewer;
 
 /// Whether the page is in a language whose table did not arrive. Hydrated, it would turn to English.
 pub fn lacks_its_texts() -> bool {
@@ -21,12 +22,14 @@ pub(super) fn load_afresh(ui: Ui, path: &str) {
     }
 }
 
-/// The footer is outside the hydrated page. Its form has to come back to the page now on show.
+/// The footer is outside the hydrated page. Its form has to name the page and the account now on show.
 pub(super) fn prepare_footer(ui: Ui) -> Option<()> {
     let field = document().query_selector("footer [name=page]").ok()??;
     let form = field.parent_element()?;
+    let account = form.query_selector(&["[name=", Viewer::FIELD, "]"].concat()).ok()??;
     let leaving = Closure::<dyn Fn()>::new(move || {
         _ = field.set_attribute("value", &ui.page());
+        _ = account.set_attribute("value", &ui.account_on_show());
         draft::keep(ui, None);
     });
     form.add_event_listener_with_callback("submit", leaving.into_js_value().unchecked_ref()).ok()

@@ -82,6 +82,14 @@ impl Ui {
         [url.path(), if url.search().is_empty() { "" } else { "?" }, url.search()].concat()
     }
 
+    /// The value for [`Viewer::FIELD`], which is empty for a stranger.
+    fn account_on_show(self) -> String {
+        self.viewer
+            .read_untracked()
+            .as_ref()
+            .map_or_else(String::new, |viewer| viewer.id.to_string())
+    }
+
     /// The ways in that the site offers, without copying the rest of [`Self::site`].
     pub fn mode(self) -> Mode {
         self.site.read_value().mode

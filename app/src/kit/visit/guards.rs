@@ -2,14 +2,14 @@
 
 use std::future::poll_fn;
 use std::pin::pin;
-use std::sync::{MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use accounts::Scope;
 use accounts::mail::Mailbox;
 use languages::t;
 
-use super::Visit;
-use crate::kit::reply::{Next, Refusal, Reply};
+use super::{LocalPath, Visit};
+use crate::kit::reply::{Next, Refusal, Reply, Viewer};
 use crate::paths;
 
 /// What the guards have said. The server acts on it whatever error type their answer went into.
@@ -19,7 +19,12 @@ pub(super) struct Checks {
     turned_away: Option<Next>,
     lacks_a_role: bool,
     roles_passed: Vec<String>,
+    /// The URL-encoded form that the request sends, and the page that it is on.
+    form: Option<(FormBody, Option<LocalPath>)>,
 }
+
+/// It fills as the request's body is read.
+pub type FormBody = Arc<Mutex<Vec<u8>>>;
 
 impl Visit {
     /// The caller, if they are logged in. Unlike a guard, it turns nobody away.
@@ -31,8 +36,32 @@ impl Visit {
     pub fn logged_in(&self) -> Reply<&Scope> {
         let scope =
             self.scope().ok_or_else(|| self.turn_away(accounts::Error::NotLoggedIn.to_string()))?;
+        self.require_own_form(scope)?;
         self.checks().has_passed = true;
         Ok(scope)
+    }
+
+    /// Tells the guards of the form that was sent from `page`.
+    pub fn receive_form(&self, body: FormBody, page: Option<LocalPath>) {
+        self.checks().form = Some((body, page));
+    }
+
+    /// A tab can go on showing one account after another has logged in. A form that names none is a
+    /// program's, the application's own, or was shown to a stranger.
+    fn require_own_form(&self, scope: &Scope) -> Reply<()> {
+        let Some((body, page)) = &self.checks().form else { return Ok(()) };
+        let body = body.lock().unwrap_or_else(PoisonError::into_inner);
+        let named = body
+            .split(|&byte| byte == b'&')
+            .find_map(|field| field.strip_prefix(Viewer::FIELD.as_bytes())?.strip_prefix(b"="));
+        if named.is_none_or(|id| id.is_empty() || id == scope.user.id.to_string().as_bytes()) {
+            return Ok(());
+        }
+        let back = Next::to(page.as_ref().map_or(paths::HOME, LocalPath::as_str));
+        Err(Refusal::Redirect(back.warning(t!(
+            "Nothing was changed, because that page showed another account. You are now logged in as {email}.",
+            email = scope.user.email
+        ))))
     }
 
     /// For what a borrowed or stolen log-in should not be able to do.

@@ -19,6 +19,7 @@ use accounts::mail::Mailbox;
 use accounts::{Accounts, Client, Scope, Token};
 pub use allow::{Allow, Allowance};
 pub use fields::{AllValid, Typed, all_valid, field};
+pub use guards::FormBody;
 pub use in_axum::{HasRole, LoggedIn, RecentlyAuthenticated, Role};
 use languages::{Audience, t};
 use leptos::prelude::expect_context;
@@ -282,6 +283,7 @@ impl Visit {
 impl From<&Scope> for Viewer {
     fn from(Scope { user, login }: &Scope) -> Self {
         Self {
+            id: user.id,
             email: user.email.clone(),
             remembered: login.remember,
             authenticated_at: login.authenticated_at.0,

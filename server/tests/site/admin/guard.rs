@@ -3,14 +3,6 @@
 use super::*;
 use crate::guards::endpoints;
 
-fn with_second_step(site: &Site, app: &App, email: &str) -> Browser {
-    let mut browser = site.browser();
-    let link = link_in(&site.ask(&mut browser, email));
-    browser.follow(&link);
-    app.pass(site, &mut browser);
-    browser
-}
-
 #[test]
 fn every_endpoint_and_page_refuses_all_but_a_fresh_administrator_with_two_factors() {
     if !has(&["two_step", "api_tokens"]) {
@@ -94,25 +86,6 @@ fn a_passkey_opens_the_pages_and_a_later_log_in_by_link_does_not() {
     let link = link_in(&site.ask(&mut root, ROOT));
     root.follow(&link);
     root.get(USERS).lands_on(LOG_IN);
-
-    // Nor does it get a factor of its own.
-    let id = root.json("load-security", &[])[0][0]["id"].as_str().unwrap().to_owned();
-    let endpoints = [
-        "remove-passkey",
-        "change-email",
-        "set-up-authenticator",
-        "replace-recovery-codes",
-        "turn-off-authenticator",
-    ];
-    for endpoint in &endpoints[..if has(&["two_step"]) { 5 } else { 2 }] {
-        let refusal = root.json(endpoint, &[("id", &id), ("email", BOB)]);
-        assert_eq!(
-            refusal["Denied"],
-            "As an administrator, log in with your passkey to change this."
-        );
-    }
-    passkey.log_in(&site, &mut root);
-    root.post("remove-passkey", &[("id", &id)]).toasts("Passkey removed.");
 }
 
 #[test]
@@ -127,6 +100,12 @@ fn an_administrator_is_not_asked_for_a_passkey_that_the_site_cannot_take() {
     let site = site.restart(&[NO_MAIL, &[("BASE_URL", "http://127.0.0.1:8080")]].concat());
     root.url = site.url.clone();
     root.get(USERS).lands_on(SECURITY).says("first set up");
+
+    // The passkey is as good as lost, so whoever replaces it needs the operator.
+    if has(&["two_step"]) {
+        App::turn_on(&site, &mut root);
+        assert_eq!(root.get(USERS).status, 404);
+    }
 }
 
 #[test]

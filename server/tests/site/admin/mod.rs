@@ -1,5 +1,7 @@
 mod accounts;
+mod factors;
 mod guard;
+mod locks;
 mod search;
 
 use crate::support::*;
@@ -15,6 +17,19 @@ fn administrator(site: &Site, email: &str) -> Browser {
         "UPDATE users_tokens SET has_two_factors = TRUE WHERE user_id = {}",
         id_of(site, email)
     ));
+    browser
+}
+
+fn by_link(site: &Site, email: &str) -> Browser {
+    let mut browser = site.browser();
+    let link = link_in(&site.ask(&mut browser, email));
+    browser.follow(&link);
+    browser
+}
+
+fn with_second_step(site: &Site, app: &App, email: &str) -> Browser {
+    let mut browser = by_link(site, email);
+    app.pass(site, &mut browser);
     browser
 }
 

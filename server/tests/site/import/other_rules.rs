@@ -45,3 +45,13 @@ fn new_accounts_get_ids_far_apart_and_are_still_listed_in_order() {
         users.windows(2).all(|pair| pair[0].id.abs_diff(pair[1].id) > 1000 && pair[0].id < 1 << 53)
     );
 }
+
+#[test]
+fn a_hash_that_postgresql_could_not_store_is_a_bad_row() {
+    let site = Site::start();
+    let file =
+        |salt: &str| format!("email,password\n{ADA},pbkdf2_sha256$1000${salt}${}=", "A".repeat(43));
+    let (outcome, bad) = import(&site, file("a\0b"));
+    assert!(outcome.is_err() && bad[0].starts_with("2: ") && bad[0].contains("NUL"), "{bad:?}");
+    assert_eq!(import(&site, file("ab")).0.unwrap().added, 1);
+}

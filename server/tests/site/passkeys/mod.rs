@@ -77,3 +77,42 @@ fn a_refused_passkey_is_told_what_to_do_and_not_that_it_was_removed() {
     passkey.flags = VERIFIED;
     passkey.log_in(&site, &mut site.browser()).toasts(WELCOME_BACK);
 }
+
+#[test]
+fn a_passkey_that_could_not_be_used_is_not_stored() {
+    // The curve's generator, in COSE.
+    let point = |hex: &str| -> Vec<u8> {
+        (0..66).map(|at| u8::from_str_radix(&hex[2 * at..][..2], 16).unwrap()).collect()
+    };
+    let p521 = [
+        &b"\xa5\x01\x02\x03\x26\x20\x03\x21\x58\x42"[..],
+        &point("00c6858e06b70404e9cd9e3ecb662395b4429c648139053fb521f828af606b4d3dbaa14b5e77efe75928fe1dc127a2ffa8de3348b3c1856a429bf97e7e31c2e5bd66"),
+        b"\x22\x58\x42",
+        &point("011839296a789a3bc0045c8a5fb42c7d1bd998f54449579b446817afbd17273e662c97ee72995ef42640c550b9013fad0761353c7086a272c24088be94769fd16650"),
+    ]
+    .concat();
+    let site = Site::start();
+    let mut owner = site.logged_in(ADA);
+    for (id_length, key) in [(0, None), (1024, None), (3000, None), (16, Some(&p521[..]))] {
+        let (_, made) = Passkey::make(&site, &mut owner, VERIFIED, 0, id_length, key);
+        made.send(&mut owner).says("The passkey could not be added.");
+    }
+    assert_eq!(site.count("passkeys"), 0);
+}
+
+#[test]
+fn an_account_can_fill_up_with_passkeys_that_have_the_longest_ids() {
+    let site = Site::start();
+    let mut owner = site.logged_in(ADA);
+    let passkeys = [(); 20].map(|()| {
+        let (passkey, made) = Passkey::make(&site, &mut owner, VERIFIED, 0, 1023, None);
+        made.send(&mut owner).toasts("Passkey added.");
+        passkey
+    });
+    passkeys[19].log_in(&site, &mut site.browser()).toasts(WELCOME_BACK);
+    let twin = sql!(
+        "INSERT INTO passkeys (user_id, name, credential_id, credential, inserted_at)
+         SELECT user_id, name, credential_id, credential, inserted_at FROM passkeys WHERE TRUE ON CONFLICT DO NOTHING"
+    );
+    assert_eq!(site.run(site.accounts.db.execute(twin)).unwrap(), 0);
+}

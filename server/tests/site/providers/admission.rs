@@ -28,3 +28,28 @@ fn no_provider_gets_a_stranger_past_the_rules_and_an_account_still_connects_one(
         }
     }
 }
+
+#[test]
+fn a_guest_from_another_domain_proves_their_address_and_a_stranger_cannot_tell() {
+    let (site, mock) = start(&[("ALLOWED_EMAIL_DOMAINS", "acme.example")]);
+    site.browser().accept(&site.invite(ADA));
+    let give = |email: &str| {
+        let (mut browser, _) = arrive(&site, &mock, json!({ "sub": "1" }));
+        (give_address(&mut browser, email).lands_on("/users/check-email").toast(), browser)
+    };
+    let ((to_stranger, _), (to_guest, mut guest)) = (give(BOB), give(ADA));
+    assert!(to_stranger == to_guest && to_guest.contains("allowed domain: acme.example"));
+    guest.follow(&link_in(&site.last_mail(ADA))).toasts(WELCOME_BACK);
+    assert_eq!([site.count("identities"), site.count("users")], [1, 1]);
+    assert!(site.mails_to(BOB).is_empty());
+}
+
+#[test]
+fn no_provider_brings_in_an_address_that_is_a_route() {
+    const ROUTE: &str = "eve%outside.test@acme.example";
+    let (site, mock) = start(&[("ALLOWED_EMAIL_DOMAINS", "acme.example")]);
+    arrive(&site, &mock, verified("1", ROUTE)).1.lands_on(LOG_IN).says("can't contain % or !");
+    let (mut browser, _) = arrive(&site, &mock, unverified("1", ROUTE));
+    give_address(&mut browser, &ROUTE.replace('%', "%25")).says("can't contain % or !");
+    assert_eq!((site.count("users"), site.mails().len()), (0, 0));
+}

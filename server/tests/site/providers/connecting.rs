@@ -155,3 +155,43 @@ fn every_page_and_refusal_is_translated() {
     assert_eq!(site.mails().len(), 3);
     site.mails().iter().for_each(assert_mail_is_marked);
 }
+
+#[test]
+fn a_tab_that_shows_another_account_connects_and_disconnects_nothing() {
+    use crate::other_account::{STALE, forms_on};
+
+    let (site, mock) = start(&[]);
+    site.with_password(BOB);
+    let mut browser = site.logged_in(ADA);
+    let mut forms = forms_on(&browser.get(SECURITY));
+    forms.extend(forms_on(&mock.connect(&mut browser, verified("1", ADA))));
+    browser.log_in(BOB);
+    for path in ["/users/providers/connect", "/api/disconnect-provider"] {
+        let account = forms.iter().find(|(action, _)| action == path).unwrap().1.as_ref().unwrap();
+        browser.send("POST", path, format!("provider=acme&id=1&_account={account}"));
+        browser.get(SECURITY).toasts(STALE);
+    }
+}
+
+#[test]
+fn one_factor_connects_no_provider_to_an_administrator_who_has_a_passkey() {
+    if !has(&["passkeys"]) {
+        return;
+    }
+    const REFUSED: &str = "As an administrator, log in with your passkey to change this.";
+    let (site, mock) = start(&[]);
+    let mut ada = site.logged_in(ADA);
+    let begun = mock.set_out(&mut ada, "connect", "");
+    let passkey = Passkey::add(&site, &mut ada, VERIFIED, 0);
+    site.grant(ADA, "admin");
+    ada.get(&mock.grant(&begun, verified("1", ADA))).toasts(REFUSED);
+    arrive(&site, &mock, verified("1", ADA)).1.lands_on(LOG_IN).toasts(REFUSED);
+    let (mut by_mail, _) = arrive(&site, &mock, unverified("1", ADA));
+    give_address(&mut by_mail, ADA);
+    by_mail.follow(&link_in(&site.last_mail(ADA))).toasts(REFUSED);
+    assert_eq!(site.count("identities"), 0);
+
+    passkey.log_in(&site, &mut ada);
+    mock.connect(&mut ada, verified("1", ADA)).toasts("Acme was connected.");
+    arrive(&site, &mock, verified("1", ADA)).1.toasts(WELCOME_BACK);
+}

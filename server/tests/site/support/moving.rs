@@ -18,6 +18,11 @@ impl Move {
         to.starts_with("postgres").then_some(Self { folder, to })
     }
 
+    pub fn begin_with(&self, sqlite_file: &str) {
+        std::fs::write(self.folder.path().join("site.db"), std::fs::read(sqlite_file).unwrap())
+            .unwrap();
+    }
+
     pub fn on_sqlite(&self) -> Site {
         Site::with(&[(
             "DATABASE_URL",

@@ -20,6 +20,18 @@ pub struct Passkey {
     key: SigningKey,
 }
 
+/// A new passkey's answer to the site's challenge.
+pub struct Made {
+    pub state: String,
+    pub answer: String,
+}
+
+impl Made {
+    pub fn send(&self, browser: &mut Browser) -> Page {
+        browser.post("add-passkey", &[("state", &self.state), ("answer", &self.answer)])
+    }
+}
+
 fn encode(bytes: impl AsRef<[u8]>) -> String {
     URL_SAFE_NO_PAD.encode(bytes)
 }
@@ -50,24 +62,37 @@ impl Passkey {
     }
 
     pub fn add(site: &Site, browser: &mut Browser, flags: u8, counter: u32) -> Self {
+        let (passkey, made) = Self::make(site, browser, flags, counter, 16, None);
+        made.send(browser).toasts("Passkey added.");
+        passkey
+    }
+
+    /// As the device does, before the site hears of it. `cose_key` takes the place of its own key.
+    pub fn make(
+        site: &Site,
+        browser: &mut Browser,
+        flags: u8,
+        counter: u32,
+        id_length: u16,
+        cose_key: Option<&[u8]>,
+    ) -> (Self, Made) {
         let (state, options, client) =
             begin(site, browser, "begin-adding-passkey", "webauthn.create");
-        let (id, handle) = (rand::random::<[u8; 16]>(), options["user"]["id"].as_str().unwrap());
+        let id: Vec<u8> = (0..id_length).map(|_| rand::random()).collect();
+        let handle = options["user"]["id"].as_str().unwrap();
         let passkey =
-            Self { flags, counter, ..Self::new(&encode(id), &rand::random::<[u8; 32]>(), handle) };
+            Self { flags, counter, ..Self::new(&encode(&id), &rand::random::<[u8; 32]>(), handle) };
         let point = passkey.key.verifying_key().to_sec1_point(false);
         let (x, y) = point.as_bytes()[1..].split_at(32);
-        let cose_key =
-            [b"\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20", x, b"\x22\x58\x20", y].concat();
-        let data = [&passkey.data(1 << 6)[..], &[0; 17], &[16], &id, &cose_key].concat();
-        let object =
-            [&b"\xa3cfmtdnonegattStmt\xa0hauthDataX"[..], &[data.len() as u8], &data].concat();
+        let own = [b"\xa5\x01\x02\x03\x26\x20\x01\x21\x58\x20", x, b"\x22\x58\x20", y].concat();
+        let key = cose_key.unwrap_or(&own);
+        let data =
+            [&passkey.data(1 << 6)[..], &[0; 16], &id_length.to_be_bytes(), &id, key].concat();
+        let length = (data.len() as u16).to_be_bytes();
+        let object = [&b"\xa3cfmtdnonegattStmt\xa0hauthDataY"[..], &length, &data].concat();
         let answer = passkey
             .answer(json!({"attestationObject": encode(object), "clientDataJSON": encode(client)}));
-        browser
-            .post("add-passkey", &[("state", &state), ("answer", &answer)])
-            .toasts("Passkey added.");
-        passkey
+        (passkey, Made { state, answer })
     }
 
     pub fn log_in(&self, site: &Site, browser: &mut Browser) -> Page {

@@ -244,3 +244,10 @@ fn a_link_spent_elsewhere_on_an_unfinished_log_in_is_no_longer_live() {
     }
     site.ask(&mut site.browser(), ADA);
 }
+
+#[test]
+fn the_longest_address_and_site_name_still_give_a_key_to_scan() {
+    let site = Site::with(&[NO_MAIL, &[("APP_NAME", &"語".repeat(80))]].concat());
+    let mut browser = site.logged_in(&format!("{}@example.com", "😀".repeat(148)));
+    assert_eq!(App::turn_on(&site, &mut browser).recovery_codes.len(), 10);
+}
