@@ -18,6 +18,10 @@ function serveWith(cluster: Cluster, { certFile, keyFile }: Issued, rule = "trus
   cluster.start();
 }
 
+/** The site's own authority, and one that stands for the system's. */
+const authorities = (folder: string): Issued[] =>
+  ["own", "system"].map((name) => issue(folder, name, { isAuthority: true }));
+
 const urlOf = (cluster: Cluster, query: string): string =>
   `postgres://postgres@localhost:${cluster.port}/postgres?${query}`;
 
@@ -28,7 +32,7 @@ const libpqTrusts = (url: string, env: Settings): boolean =>
 test("each sslmode and sslrootcert trusts what libpq does", async ({ postgres, deploy }) => {
   test.slow();
   const { folder } = postgres;
-  const [own, system] = ["own", "system"].map((name) => issue(folder, name, { isAuthority: true }));
+  const [own, system] = authorities(folder);
   const link = issue(folder, "link", { by: own, isAuthority: true });
   const chain = join(folder, "chain.crt");
   writeFileSync(chain, [link, own].map(({ certFile }) => readFileSync(certFile)).join(""));
@@ -73,7 +77,7 @@ test("the file may also come from the environment or the home folder, and withou
   deploy,
 }) => {
   const { folder } = postgres;
-  const [own, system] = ["own", "system"].map((name) => issue(folder, name, { isAuthority: true }));
+  const [own, system] = authorities(folder);
   const home = join(folder, "home");
   mkdirSync(join(home, ".postgresql"), { recursive: true });
   copyFileSync(own.certFile, join(home, ".postgresql/root.crt"));
@@ -116,7 +120,7 @@ test("a file of authorities that goes missing does not open the way to the syste
   deploy,
 }) => {
   const { folder } = postgres;
-  const [own, system] = ["own", "system"].map((name) => issue(folder, name, { isAuthority: true }));
+  const [own, system] = authorities(folder);
   const file = join(folder, ".postgresql/root.crt");
   mkdirSync(join(folder, ".postgresql"));
   copyFileSync(own.certFile, file);

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { ADA, expect, test } from "../support/production";
-import { makeCertificate } from "../support/relay";
+import { makeCertificate, refusal } from "../support/relay";
 import type { Stage } from "../support/scripted_relay";
 
 test("replies that are slipped in before the STARTTLS handshake are not believed after it", async ({
@@ -11,7 +11,7 @@ test("replies that are slipped in before the STARTTLS handshake are not believed
 }) => {
   const site = deploy();
   const { key, cert, certFile } = makeCertificate(site.folder);
-  const refused = Object.assign(new Error("5.1.1 No such user"), { responseCode: 550 });
+  const refused = refusal(550, "5.1.1 No such user");
   const relay = await startRelay({ key, cert, onRcptTo: (_to, _session, done) => done(refused) });
   const forged = "250 forged\r\n250 ok\r\n250 ok\r\n354 go on\r\n250 queued\r\n";
   const between = createServer((client) => {

@@ -1,10 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
-import { join } from "node:path";
 import { type ParsedMail, simpleParser } from "mailparser";
 import { SMTPServer, type SMTPServerOptions } from "smtp-server";
+import { issue } from "./certificates";
 
 export type Received = { to: string; secure: boolean; user?: string; mail: ParsedMail };
 export type Certificate = { key: Buffer; cert: Buffer; keyFile: string; certFile: string };
@@ -20,16 +19,7 @@ export async function freePort(): Promise<number> {
 
 /** Self-signed, for localhost. */
 export function makeCertificate(folder: string): Certificate {
-  const [keyFile, certFile] = [join(folder, "key.pem"), join(folder, "cert.pem")];
-  const request =
-    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=localhost";
-  const extensions =
-    "-addext subjectAltName=DNS:localhost -addext basicConstraints=critical,CA:FALSE";
-  execFileSync(
-    "openssl",
-    [...`${request} ${extensions}`.split(" "), "-keyout", keyFile, "-out", certFile],
-    { stdio: "pipe" },
-  );
+  const { keyFile, certFile } = issue(folder, "localhost", { host: "localhost" });
   return { key: readFileSync(keyFile), cert: readFileSync(certFile), keyFile, certFile };
 }
 

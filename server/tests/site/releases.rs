@@ -139,7 +139,9 @@ fn queued_mail_goes_out_and_its_links_work() {
             .post("confirm-email", &[("token", token_in(&change))])
             .says("Email changed");
         let mail = site.last_mail("m.o'hara@example.com");
-        assert_eq!(mail.to.as_str().contains('’'), release.is_first());
+        let stored =
+            if release.is_first() { "m.o’hara@example.com" } else { "m.o'hara@example.com" };
+        assert_eq!(mail.to.as_str(), stored);
         site.browser().follow(&link_in(&mail)).toasts(WELCOME_BACK);
     }
 }

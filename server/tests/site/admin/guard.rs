@@ -86,6 +86,28 @@ fn a_passkey_opens_the_pages_and_a_later_log_in_by_link_does_not() {
     let link = link_in(&site.ask(&mut root, ROOT));
     root.follow(&link);
     root.get(USERS).lands_on(LOG_IN);
+
+    // Nor does it get a factor of its own.
+    let id = root.json("load-security", &[])[0][0]["id"].as_str().unwrap().to_owned();
+    let endpoints = [
+        "remove-passkey",
+        "change-email",
+        "set-up-authenticator",
+        "replace-recovery-codes",
+        "turn-off-authenticator",
+    ];
+    for endpoint in &endpoints[..if has(&["two_step"]) { 5 } else { 2 }] {
+        let refusal = root.json(endpoint, &[("id", &id), ("email", BOB)]);
+        assert_eq!(
+            refusal["Denied"],
+            "As an administrator, log in with your passkey to change this."
+        );
+    }
+    passkey.log_in(&site, &mut root);
+    root.post("remove-passkey", &[("id", &id)]).toasts(
+        "Passkey removed. The account has no passkey or authenticator app left, so its administrator \
+         role is suspended until the site's operator grants it again.",
+    );
 }
 
 #[test]
