@@ -38,9 +38,18 @@ impl Accounts {
              AND NOT EXISTS (SELECT 1 FROM login_requests r WHERE r.email_key = users.email_key)
              AND NOT EXISTS (SELECT 1 FROM users_tokens t WHERE t.user_id = users.id)"
         );
-        removed += self.drop_stale_mail().await?;
+        removed += self.drop_stale_mail(now).await?;
         Ok(removed
             + self.sweep_table("users", "id", &unconfirmed, now - UNCONFIRMED_LIFETIME).await?)
+    }
+
+    async fn drop_stale_mail(&self, now: Time) -> Result<u64> {
+        let dropped = self.sweep_table("mail_queue", "id", "expires_at <= $1", now).await?;
+        if dropped > 0 {
+            tracing::warn!(dropped, "dropped mail that had waited too long to be of use");
+            metrics::counter!("mail_total", "outcome" => "dropped").increment(dropped);
+        }
+        Ok(dropped)
     }
 
     /// In batches, so that requests get their turn to write in between. It holds no account's lock,

@@ -8,7 +8,9 @@ use super::migration_error;
 use crate::Result;
 
 const TABLE: &str = "_sqlx_migrations";
-const SHIFT: i64 = 100;
+/// The application's migrations are numbered from here.
+pub(super) const FIRST_OF_THE_APPLICATION: i64 = 100;
+const SHIFT: i64 = FIRST_OF_THE_APPLICATION;
 
 pub(super) async fn recognise<C: Migrate>(connection: &mut C, migrator: &Migrator) -> Result<()>
 where

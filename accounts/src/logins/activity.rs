@@ -158,7 +158,7 @@ impl Accounts {
         Ok(latest.and_then(|(way,)| way).is_some_and(|way| Method::named(&way).is_none()))
     }
 
-    /// Records `event`, and tells nobody.
+    /// Records `event`, and tells nobody. `tx` holds a lock on the account, so it is still there.
     pub(crate) async fn insert_event(
         &self,
         tx: &mut Tx,
@@ -171,7 +171,7 @@ impl Accounts {
         let now = self.now();
         tx.defer(sql!(
             "INSERT INTO events (user_id, event, detail, ip, user_agent, inserted_at, expires_at)
-             VALUES ((SELECT id FROM users WHERE id = $1), $2, $3, $4, $5, $6, $7)",
+             VALUES ($1, $2, $3, $4, $5, $6, $7)",
             user_id,
             event,
             detail.map(str::to_owned),

@@ -45,7 +45,7 @@ impl Accounts {
                 "As an administrator, log in again with your authenticator app or a passkey to change this."
             )));
         }
-        if self.has_a_strong_factor(tx, user).await? {
+        if self.has_a_strong_way_in(tx, user).await? {
             return Err(Error::refused(t!(
                 "As an administrator, log in with your passkey to change this."
             )));
@@ -69,8 +69,9 @@ impl Accounts {
         caller: Option<&Scope>,
         client: Option<&Client>,
     ) -> Result<()> {
-        let stays_administrator =
-            user.roles.contains(Roles::ADMIN) && self.has_a_strong_factor(tx, user).await?;
+        let stays_administrator = user.roles.contains(Roles::ADMIN)
+            && (self.has_a_strong_way_in(tx, user).await?
+                || self.needs_second_step(tx, user).await?);
         // The factor may have been a thief's, whose log-in must not be ready for a later grant.
         let spared = caller.filter(|_| stays_administrator).map_or(0, |scope| scope.login.id);
         tx.execute(sql!(
@@ -102,13 +103,14 @@ impl Accounts {
         Ok(false)
     }
 
-    async fn has_a_strong_factor(&self, tx: &mut Tx, user: &User) -> Result<bool> {
+    /// One that stands for both factors, as a passkey does.
+    async fn has_a_strong_way_in(&self, tx: &mut Tx, user: &User) -> Result<bool> {
         for feature in self.features() {
             if feature.has_a_strong_way_in(self, tx, user, Time(i64::MAX)).await? {
                 return Ok(true);
             }
         }
-        self.needs_second_step(tx, user).await
+        Ok(false)
     }
 
     async fn suspend_administrator(

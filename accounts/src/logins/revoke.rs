@@ -169,6 +169,7 @@ impl Accounts {
         );
         let statement = format!("DELETE FROM mail_queue WHERE {queued}");
         tx.defer(Query::assembled(statement, &[&user.email_key, &user.id, &half_way_in])).await?;
+        // While the browsers that have counts of their own are all still known.
         if matches!(revoke, Revoke::Everything) {
             self.forget_guesses(tx, user).await?;
         }

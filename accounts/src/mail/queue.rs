@@ -197,19 +197,6 @@ impl Accounts {
         for_each_id(&mut tx, "UPDATE mail_queue SET last_error = $1", &[&reason], &ids).await?;
         tx.commit().await
     }
-
-    pub(crate) async fn drop_stale_mail(&self) -> Result<u64> {
-        let mut tx = self.db.begin().await?;
-        let stale = tx.skipping_locked("SELECT id FROM mail_queue WHERE expires_at <= $1");
-        let statement = format!("DELETE FROM mail_queue WHERE id IN ({stale})");
-        let dropped = tx.execute(Query::assembled(statement, &[&self.now()])).await?;
-        tx.commit().await?;
-        if dropped > 0 {
-            tracing::warn!(dropped, "dropped mail that had waited too long to be of use");
-            metrics::counter!("mail_total", "outcome" => "dropped").increment(dropped);
-        }
-        Ok(dropped)
-    }
 }
 
 /// Runs `statement`, whose own values are `values`, on the rows with these ids.

@@ -116,8 +116,9 @@ impl Command {
 
 async fn grant(accounts: &Accounts, email: &EmailAddress, role: &str) -> Result<()> {
     let is_new = accounts.grant_role(email, role).await?;
-    let report = accounts.report_on(email).await?;
-    if Roles::name(role)? == Roles::ADMIN && !report.two_step && report.passkeys == 0 {
+    if Roles::name(role)? == Roles::ADMIN
+        && let UserReport { two_step: false, passkeys: 0, .. } = accounts.report_on(email).await?
+    {
         warn(
             "the account has no passkey or authenticator app yet, so whoever can log in to it can set one up and administer",
         );

@@ -4,8 +4,8 @@ use app::kit::reply::{Envelope, Next, Refusal, Reply, Toast, Viewer};
 use app::kit::visit::{LocalPath, LoginChange, Visit};
 use app::paths;
 use axum::Json;
-use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use languages::Audience;
 
@@ -14,12 +14,17 @@ use super::failure::Failure;
 use super::policy::Owner;
 use super::{Site, redirect, refill};
 
+/// The page on which a hydrated visitor pressed something, or which they are opening.
+pub fn hydrated_page(headers: &HeaderMap) -> Option<LocalPath> {
+    header(headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse)
+}
+
 pub async fn for_hydrated_page(
     visit: &Visit,
     parts: &Parts,
     reply: Reply<String>,
 ) -> Result<Response, Failure> {
-    let page = header(&parts.headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
+    let page = hydrated_page(&parts.headers);
     let is_arrival = parts.headers.contains_key(Envelope::ARRIVAL_HEADER);
     match reply {
         Err(Refusal::Unauthenticated(_)) => redirect::return_later(visit, page.as_ref()),

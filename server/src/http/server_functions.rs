@@ -112,8 +112,7 @@ fn keep_redirects_here(site: &Site, headers: &mut HeaderMap) {
 }
 
 fn page_of_form(headers: &HeaderMap) -> Option<LocalPath> {
-    let hydrated = header(headers, Envelope::PAGE_HEADER).and_then(LocalPath::parse);
-    hydrated.or_else(|| LocalPath::of_referrer(headers))
+    replies::hydrated_page(headers).or_else(|| LocalPath::of_referrer(headers))
 }
 
 /// The copy is for the guards, and for showing a refused form again. It stays empty for any other body.

@@ -7,11 +7,10 @@ use tokio::time::timeout;
 
 use super::migrate::migrator;
 use super::{PostgresUrl, connect};
+use crate::db::renumbered::FIRST_OF_THE_APPLICATION;
 use crate::{Error, Result};
 
 const PATIENCE: Duration = Duration::from_secs(15);
-/// The application's migrations are numbered from here.
-const FIRST_OF_THE_APPLICATION: i64 = 100;
 
 /// Each role, but their owner and the site's own, that has a right on one of the tables `$1` or on
 /// one of their columns. Role 0 is everyone.

@@ -83,7 +83,7 @@ pub async fn log_out_everywhere(id: i64) -> Result<Next, Refusal> {
 #[server(endpoint = "admin-reset-two-step")]
 pub async fn reset_two_step(id: i64) -> Result<Next, Refusal> {
     let (accounts, email) = acting_on(id).await?;
-    let (visit, before) = (Visit::current(), accounts.report_on(&email).await?.user);
+    let (visit, before) = (Visit::current(), accounts.user(id).await?);
     accounts.reset_two_step(&email).await?;
     let done = after_removal(&visit, &before, t!("Authenticator app turned off.")).await?;
     // Someone who has reset their own may no longer administer.
