@@ -1,11 +1,11 @@
-# docs/deploying.md says how to run it.
+# docs/deploying.md, in Postern's repository, says how to run it.
 FROM rust:1-bookworm AS build
 COPY --from=node:22-bookworm-slim /usr/local /usr/local
 WORKDIR /src
 # The tools are a layer of their own, so that an edit does not compile them again.
 COPY Cargo.lock ./
-COPY scripts/lib scripts/lib
-RUN ["bash", "-ec", "source scripts/lib/setup.sh; need_cargo_leptos"]
+COPY postern/scripts postern/scripts
+RUN ["bash", "-ec", "source postern/scripts/setup.sh; need_cargo_leptos"]
 COPY . .
 RUN --mount=type=cache,target=/src/target scripts/package
 

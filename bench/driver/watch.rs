@@ -1,65 +1,96 @@
-//! From saving a page's source until `cargo leptos watch` serves the change, on both cores.
+//! From saving a page's source until `cargo leptos watch` serves the change, on both cores: in this
+//! site, and in a plain Leptos workspace. They take turns, so a slow minute slows both.
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
-use tokio::time::timeout;
+use anyhow::{Result, bail, ensure};
+use tempfile::TempDir;
+use tokio::time::{sleep, timeout};
 
 use crate::process::{Server, free_port, on_cores, root};
 use crate::site::scratch;
 use crate::{median, report};
 
-const WORDS: &str = "Register for an account";
+/// Both home pages say this.
+const WORDS: &str = "Get started";
+const EDITS: usize = 7;
+
+/// A running `cargo leptos watch`, and the source of its home page.
+struct Watched {
+    // Fields are dropped in this order: the watcher stops before the page is put back.
+    server: Server,
+    page: Original,
+    _database: TempDir,
+}
 
 /// Puts the file back when dropped.
-struct Original(PathBuf, String);
+struct Original {
+    path: PathBuf,
+    text: String,
+}
 
 impl Drop for Original {
     fn drop(&mut self) {
-        _ = fs::write(&self.0, &self.1);
+        _ = fs::write(&self.path, &self.text);
+    }
+}
+
+impl Watched {
+    async fn start(workspace: PathBuf, page: &str) -> Result<Self> {
+        let path = workspace.join(page);
+        let page = Original { text: fs::read_to_string(&path)?, path };
+        ensure!(page.text.contains(WORDS), "{} no longer says {WORDS:?}", page.path.display());
+        let (database, port) = (scratch()?, free_port()?);
+        let child = on_cores("0,1", "cargo")
+            .args(["leptos", "watch"])
+            .env("CARGO_TARGET_DIR", root().join("target").canonicalize()?)
+            .env("LEPTOS_SITE_ADDR", format!("127.0.0.1:{port}"))
+            .env("LEPTOS_RELOAD_PORT", free_port()?.to_string())
+            .env("DATABASE_URL", format!("sqlite://{}/site.db", database.path().display()))
+            .current_dir(workspace)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()?;
+        let mut watched = Self { server: Server { child, port }, page, _database: database };
+        watched.server.serves("/", WORDS).await?;
+
+        // The watcher can miss a save that comes just after its start.
+        for _ in 0..20 {
+            if let Ok(served) = timeout(Duration::from_secs(45), watched.edit("Warming up")).await {
+                return served.map(|_| watched);
+            }
+        }
+        bail!("cargo leptos watch never served an edit of {}", watched.page.path.display())
+    }
+
+    /// The seconds until the page says `words`.
+    async fn edit(&mut self, words: &str) -> Result<f64> {
+        // The last edit's work has to be over.
+        sleep(Duration::from_secs(3)).await;
+        let started = Instant::now();
+        fs::write(&self.page.path, self.page.text.replace(WORDS, words))?;
+        self.server.serves("/", words).await?;
+        Ok(started.elapsed().as_secs_f64())
     }
 }
 
 pub async fn measure() -> Result<()> {
-    let path = root().join("app/src/account/registration.rs");
-    let original = Original(path.clone(), fs::read_to_string(&path)?);
-    ensure!(original.1.contains(WORDS), "{} no longer says {WORDS:?}", path.display());
-    let (folder, port) = (scratch()?, free_port()?);
-    let child = on_cores("0,1", "cargo")
-        .args(["leptos", "watch"])
-        .env("LEPTOS_SITE_ADDR", format!("127.0.0.1:{port}"))
-        .env("LEPTOS_RELOAD_PORT", free_port()?.to_string())
-        .env("DATABASE_URL", format!("sqlite://{}/site.db", folder.path().display()))
-        .current_dir(root())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()?;
-    let mut server = Server { child, port };
-    server.serves("/users/register", WORDS).await?;
+    fs::copy(root().join("Cargo.lock"), root().join("bench/plain/Cargo.lock"))?;
+    let mut site = Watched::start(root(), "app/src/site/home.rs").await?;
+    let mut plain = Watched::start(root().join("bench/plain"), "app/src/lib.rs").await?;
 
-    // The watcher can miss a save that comes just after its start.
-    let mut is_watching = false;
-    for _ in 0..20 {
-        fs::write(&path, original.1.replace(WORDS, "Warming up"))?;
-        let served = server.serves("/users/register", "Warming up");
-        is_watching = matches!(timeout(Duration::from_secs(45), served).await, Ok(Ok(())));
-        if is_watching {
-            break;
-        }
+    let (mut site_times, mut plain_times) = (Vec::new(), Vec::new());
+    for edit in 0..EDITS {
+        let words = format!("Edit number {edit}");
+        site_times.push(site.edit(&words).await?);
+        plain_times.push(plain.edit(&words).await?);
     }
-    ensure!(is_watching, "cargo leptos watch never served an edit");
-
-    let mut times = Vec::new();
-    for edit in 0..5 {
-        tokio::time::sleep(Duration::from_secs(3)).await;
-        let (words, started) = (format!("Edit number {edit}"), Instant::now());
-        fs::write(&path, original.1.replace(WORDS, &words))?;
-        server.serves("/users/register", &words).await?;
-        times.push(started.elapsed().as_secs_f64());
-    }
-    report("Edit a page until it is served", format_args!("{:.1} s", median(times)));
+    let (site, plain) = (median(site_times), median(plain_times));
+    report("Edit a page until it is served", format_args!("{site:.1} s"));
+    report("The same in a plain Leptos workspace", format_args!("{plain:.1} s"));
+    report("Ratio of the two", format_args!("{:.2}", site / plain));
     Ok(())
 }

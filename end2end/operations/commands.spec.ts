@@ -158,7 +158,7 @@ test("a Phoenix table goes through the manual's psql command and is imported", a
   const table =
     "CREATE TABLE users (id bigint, email text, hashed_password text, confirmed_at timestamp(0), inserted_at timestamp(0))";
   shell(
-    `psql "$PHOENIX_DATABASE_URL" -c '${table}' -c '\\copy users FROM ${root}/server/tests/data/users.csv CSV HEADER'`,
+    `psql "$PHOENIX_DATABASE_URL" -c '${table}' -c '\\copy users FROM ${root}/postern/tests/data/users.csv CSV HEADER'`,
   );
   shell(/^psql .*/m.exec(readFileSync(join(root, "docs/importing.md"), "utf8"))?.[0] ?? "false");
 
@@ -187,7 +187,7 @@ test("Better Auth's tables go through the manual's query, and the summary counts
   const site = deploy(NO_MAIL);
   postgres.sql(
     'CREATE TABLE export (email text, "emailVerified" boolean, password text)',
-    `\\copy export FROM ${root}/server/tests/data/better-auth.csv CSV HEADER`,
+    `\\copy export FROM ${root}/postern/tests/data/better-auth.csv CSV HEADER`,
     'CREATE TABLE "user" AS SELECT email AS id, email, "emailVerified", email LIKE \'wide%\' AS banned FROM export',
     `CREATE TABLE account AS SELECT email AS "userId", provider AS "providerId", CASE provider WHEN 'credential' THEN password END AS password
      FROM export, unnest(ARRAY['credential', 'github']) provider`,

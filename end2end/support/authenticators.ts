@@ -9,7 +9,7 @@ export const appCode = (key: string, ahead = 0): string =>
 /** On the security page. Returns the key. */
 export async function turnOnApp(visitor: Visitor): Promise<string> {
   await visitor.submit("Set up authenticator app");
-  const key = await visitor.page.locator("code.secret").innerText();
+  const key = await visitor.page.locator("code.postern-secret").innerText();
   await visitor.submit("Turn on", { Code: appCode(key) });
   await visitor.sees("Authenticator app turned on.");
   return key;

@@ -15,7 +15,7 @@ export class Cluster {
   readonly port: number = Number(new URL(this.url).port);
 
   private control(...args: string[]): string {
-    const script = join(root, "scripts/lib/postgres");
+    const script = join(root, "postern/scripts/postgres");
     return execFileSync(script, args, { encoding: "utf8" }).trim();
   }
 

@@ -8,5 +8,12 @@ extern crate mimalloc;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> std::process::ExitCode {
-    server::commands::run()
+    for (name, value) in postern::settings::library_variables() {
+        // SAFETY: no other thread has been started, so none can be reading the environment.
+        #[allow(unsafe_code)]
+        unsafe {
+            std::env::set_var(name, value);
+        }
+    }
+    server::run()
 }

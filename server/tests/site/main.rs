@@ -1,50 +1,47 @@
-//! The whole site, started as production starts it, on a new database and a movable clock.
+//! The whole site, started as production starts it, on a new database and a clock that can be moved.
 //!
 //! The database is SQLite, or PostgreSQL if `TEST_POSTGRES_URL` names a cluster.
 
-mod admin;
-mod admission;
-mod api_tokens;
 mod application;
-mod bad_input;
-mod bounds;
-mod clean_start;
-mod codes;
-mod copy;
-mod devices;
-mod docs;
-mod email_change;
-mod fields;
-mod guards;
-mod guesses;
-mod headers;
-mod import;
-mod invitations;
-mod keyboards;
-mod languages;
-mod layout;
-mod limits;
-mod links;
-mod locks;
-mod logins;
-mod lost_work;
-mod machines;
-mod mail;
-mod migrations;
-mod modes;
-mod other_account;
-mod passkeys;
-mod passwords;
-mod personal_data;
-mod providers;
-mod registration;
-mod releases;
-mod roles;
-mod rules;
-mod sequence_numbers;
-mod settings;
-mod support;
-mod transactions;
-mod two_step;
-mod unconfirmed;
-mod undo;
+
+mod support {
+    pub use postern::testing::*;
+
+    pub type Site = TestSite<ThisApp>;
+    #[allow(dead_code, reason = "it is for a test of your tables' move to PostgreSQL")]
+    pub type Move = TestMove<ThisApp>;
+
+    pub struct ThisApp;
+
+    impl TestApp for ThisApp {
+        fn postern() -> postern::Builder {
+            server::postern()
+        }
+
+        async fn router(postern: postern::Postern) -> anyhow::Result<axum::Router> {
+            server::router(postern).await
+        }
+    }
+}
+
+#[allow(unused_imports, reason = "earlier releases had `MODES` in a module of this name")]
+use support as modes;
+use support::*;
+
+#[test]
+fn a_visitor_registers_and_is_greeted() {
+    let site = Site::start();
+    let mut ada = site.logged_in(ADA);
+    ada.get(SETTINGS).says(ADA);
+}
+
+#[test]
+fn every_server_function_is_guarded_or_listed_as_public() {
+    let public = app::site::public_endpoints::PUBLIC_ENDPOINTS;
+    Site::start().assert_guarded(public, application::SAMPLE_CALLS);
+}
+
+#[test]
+fn no_table_is_missed_by_deletion_or_the_download() {
+    Site::start().assert_no_table_is_missed(application::IMPERSONAL_TABLES);
+}

@@ -1,0 +1,128 @@
+//! Opens a connection: to the host that takes writes, in the way that a pooler in between allows.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
+
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{ConnectOptions, Executor, PgConnection, Row};
+use tokio::sync::OnceCell;
+use tokio::time::timeout;
+
+use super::PostgresUrl;
+use super::tls::Relay;
+use crate::rules::is_invisible;
+use crate::{Error, Result};
+
+pub(super) struct Connection {
+    pub raw: PgConnection,
+    /// Each transaction may get another of the server's connections, so nothing outlasts one:
+    /// neither a prepared statement, nor a setting, nor a lock.
+    pub is_pooled: bool,
+    pub is_read_only: bool,
+}
+
+pub(super) struct Servers {
+    pub url: PostgresUrl,
+    /// For each host, once it needs one.
+    relays: Vec<OnceCell<Relay>>,
+    /// The host to try first: the last that took writes.
+    preferred: AtomicUsize,
+    is_pooled: AtomicBool,
+}
+
+impl Servers {
+    pub fn new(url: &PostgresUrl) -> Self {
+        Self {
+            url: url.clone(),
+            relays: url.hosts.iter().map(|_| OnceCell::new()).collect(),
+            preferred: AtomicUsize::new(0),
+            is_pooled: AtomicBool::new(url.names_pooler),
+        }
+    }
+
+    pub fn are_several(&self) -> bool {
+        self.url.hosts.len() > 1
+    }
+
+    pub fn is_pooled(&self) -> bool {
+        self.is_pooled.load(Ordering::Relaxed)
+    }
+
+    /// A connection, and the options that open more like it. Each host gets the URL's time-out, or
+    /// `at_least`.
+    pub async fn connect(&self, at_least: Duration) -> Result<(Connection, PgConnectOptions)> {
+        self.find(at_least).await.map_err(Error::outage)
+    }
+
+    /// The same, with the fault in words.
+    pub async fn find(&self, at_least: Duration) -> Result<(Connection, PgConnectOptions), String> {
+        let (hosts, first) = (&self.url.hosts, self.preferred.load(Ordering::Relaxed));
+        let mut faults: Vec<String> = Vec::new();
+        for index in (first..hosts.len()).chain(0..first) {
+            let host = &hosts[index];
+            let fault =
+                match timeout(self.url.connect_timeout.max(at_least), self.connect_to(index)).await
+                {
+                    // One of several is a standby, where a log-in could outlive its revocation.
+                    Ok(Ok((connection, _))) if connection.is_read_only && self.are_several() => {
+                        "is read-only".to_owned()
+                    }
+                    Ok(Ok(found)) => {
+                        self.preferred.store(index, Ordering::Relaxed);
+                        return Ok(found);
+                    }
+                    Ok(Err(error)) => format!("cannot be used ({})", self.without_secrets(&error)),
+                    Err(_) => "did not answer".to_owned(),
+                };
+            let place = host
+                .get_socket()
+                .map_or_else(|| host.get_host().to_owned(), |path| path.display().to_string());
+            faults.push(format!("PostgreSQL at {place}:{} {fault}", host.get_port()));
+        }
+        Err(faults.join("; "))
+    }
+
+    async fn connect_to(&self, index: usize) -> sqlx::Result<(Connection, PgConnectOptions)> {
+        let open = async |options: PgConnectOptions| -> sqlx::Result<_> {
+            Ok((Connection::examine(options.connect().await?).await?, options))
+        };
+        let options = self.url.tls.route(&self.url.hosts[index], &self.relays[index]).await?;
+        if !self.is_pooled() {
+            match open(options.clone()).await {
+                Ok(direct) if !direct.0.is_pooled => return Ok(direct),
+                Err(error) if !error.to_string().contains("extra_float_digits") => {
+                    return Err(error);
+                }
+                _ => self.is_pooled.store(true, Ordering::Relaxed),
+            }
+        }
+        open(options.extra_float_digits(None).statement_cache_capacity(0)).await
+    }
+
+    pub fn outage(&self, error: &sqlx::Error) -> Error {
+        Error::outage(format!("PostgreSQL cannot be used ({})", self.without_secrets(error)))
+    }
+
+    fn without_secrets(&self, error: &sqlx::Error) -> String {
+        let mut words = error.to_string();
+        if let Some(password) = self.url.password.as_deref().filter(|text| !text.is_empty()) {
+            words = words.replace(password, "…");
+        }
+        words.chars().filter(|&c| !is_invisible(c)).take(300).collect()
+    }
+}
+
+impl Connection {
+    /// sqlx sends `extra_float_digits` as it connects. A pooler refuses it or keeps it back, and so
+    /// gives itself away.
+    pub async fn examine(mut raw: PgConnection) -> sqlx::Result<Self> {
+        let ask = "SELECT source <> 'client', current_setting('transaction_read_only') = 'on'
+             FROM pg_settings WHERE name = 'extra_float_digits'";
+        let row = raw.fetch_one(ask).await?;
+        Ok(Self { raw, is_pooled: row.try_get(0)?, is_read_only: row.try_get(1)? })
+    }
+}
+
+pub(super) async fn is_read_only(raw: &mut PgConnection) -> sqlx::Result<bool> {
+    raw.fetch_one("SELECT current_setting('transaction_read_only') = 'on'").await?.try_get(0)
+}

@@ -1,0 +1,134 @@
+//! Who is calling: the log-in behind a cookie, decided by its row on every request.
+
+use std::time::Duration;
+
+use languages::Language;
+
+use crate::base::clock::MINUTE;
+use crate::base::token::Digest;
+use crate::db::{Read, Tx};
+use crate::{Accounts, Client, Error, Result, Time, User, sql, users};
+
+/// A log-in's last use is written at most this often.
+const USE_RESOLUTION: Duration = MINUTE.saturating_mul(5);
+
+/// The caller of a page or server function. A team would go here.
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Scope {
+    #[sqlx(flatten)]
+    pub user: User,
+    #[sqlx(flatten)]
+    pub login: Login,
+}
+
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Login {
+    #[sqlx(rename = "login_id")]
+    pub id: i64,
+    pub(crate) token: Digest,
+    pub authenticated_at: Time,
+    pub remember: bool,
+    pub started_at: Time,
+    pub last_used_at: Time,
+    pub(super) expires_at: Time,
+    /// It passed a second step, or used a passkey.
+    pub has_two_factors: bool,
+    /// The caller is a program with an API token, and no browser.
+    pub is_api_token: bool,
+}
+
+impl Scope {
+    pub fn has_role(&self, role: &str) -> bool {
+        self.user.roles.contains(role)
+    }
+
+    /// For a change to the account that needs no recent authentication, but is not a program's to make.
+    pub(crate) fn in_a_browser(&self) -> Result<&Self> {
+        if self.login.is_api_token { Err(Error::NotLoggedIn) } else { Ok(self) }
+    }
+
+    /// Locks the caller's account, with the `others` that their change touches, and returns the
+    /// caller as they now are. It fails if their log-in has ended.
+    pub(crate) async fn lock(&self, tx: &mut Tx, others: &[i64]) -> Result<User> {
+        let user = users::lock_among(tx, self.user.id, others).await?;
+        let is_logged_in = tx
+            .exists(sql!("SELECT 1 FROM users_tokens WHERE token = $1", self.login.token))
+            .await?;
+        user.filter(|user| is_logged_in && user.disabled_at.is_none()).ok_or(Error::NotLoggedIn)
+    }
+
+    /// `user` is the caller, under lock. The log-in is read again, as a factor that it passed may
+    /// have been removed since.
+    pub(super) async fn is_administrator_by_one_factor(
+        &self,
+        tx: &mut Tx,
+        user: &User,
+    ) -> Result<bool> {
+        let id = self.login.id;
+        Ok(user.roles.contains(users::Roles::ADMIN)
+            && !tx
+                .exists(sql!("SELECT 1 FROM users_tokens WHERE id = $1 AND has_two_factors", id))
+                .await?)
+    }
+}
+
+impl Accounts {
+    /// Begins a change to the caller's own account, and returns the user as they now are.
+    ///
+    /// It fails if the log-in has ended since the request began, so that a request in flight
+    /// cannot act after a log-out.
+    pub async fn begin_as(&self, scope: &Scope) -> Result<(Tx, User)> {
+        let mut tx = self.db.begin().await?;
+        let user = scope.lock(&mut tx, &[]).await?;
+        Ok((tx, user))
+    }
+
+    /// Changes the language of the caller's account.
+    pub async fn change_language(&self, scope: &Scope, language: Language) -> Result<()> {
+        let (mut tx, user) = self.begin_as(scope.in_a_browser()?).await?;
+        tx.execute(sql!(
+            "UPDATE users SET language = $2, updated_at = $3 WHERE id = $1",
+            user.id,
+            language.tag(),
+            self.now(),
+        ))
+        .await?;
+        tx.commit().await
+    }
+
+    /// Notes a use, and extends a browser's log-in. Returns how long it now lasts, if that has changed.
+    pub async fn extend_login(&self, login: &Login, client: &Client) -> Result<Option<Duration>> {
+        let now = self.now();
+        if login.last_used_at.until(now) < USE_RESOLUTION.min(self.config.session_lifetime / 10) {
+            return Ok(None);
+        }
+        let ends = if login.is_api_token {
+            login.expires_at
+        } else {
+            self.login_ends(login.started_at, now)
+        };
+        let ip = client.ip.to_string();
+        // An update, so that a slow request cannot bring back a log-in that has ended.
+        // Boxed, or each request would carry and copy the state of this rare work.
+        let extended = Box::pin(self.db.execute(sql!(
+            "UPDATE users_tokens SET last_used_at = $2, expires_at = $3, ip = $4, proof = NULL
+             WHERE token = $1",
+            login.token,
+            now,
+            ends,
+            ip,
+        )))
+        .await?;
+        Ok((extended == 1).then(|| now.until(ends)))
+    }
+
+    pub fn is_recently_authenticated(&self, scope: &Scope) -> bool {
+        !scope.login.is_api_token
+            && self.now() < scope.login.authenticated_at + self.config.recent_auth_window
+    }
+
+    pub(crate) fn login_ends(&self, started_at: Time, last_used_at: Time) -> Time {
+        (last_used_at + self.config.session_lifetime)
+            .min(started_at + self.config.session_max_lifetime)
+    }
+}

@@ -1,0 +1,1 @@
+export * from "../../end2end/node_modules/@playwright/test/index";

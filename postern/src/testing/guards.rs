@@ -1,0 +1,146 @@
+//! Finds out whether a server function turns a stranger away, whatever its encoding and error type.
+//! One that no call gets through to counts as open.
+
+use axum::http::{Method, Request};
+use serde_json::{Map, Value, json};
+use ui::endpoints::gather_public;
+use ui::kit::reply::Refusal;
+
+use super::{MINUTE, TestApp, TestSite};
+
+/// The endpoint, content type and body of a call that gets as far as its function's guard. For a GET, the
+/// body is the query.
+pub type SampleCall = (&'static str, &'static str, &'static [u8]);
+
+const FORM: &str = "application/x-www-form-urlencoded";
+
+enum Answer {
+    TurnedAway,
+    Error(String),
+    Other,
+}
+
+struct Function<'a> {
+    url: String,
+    method: &'a Method,
+}
+
+impl<A: TestApp> TestSite<A> {
+    /// Calls each server function as a stranger, and fails unless a guard answers or it is listed as
+    /// `public`. `samples` are for functions whose arguments cannot be made up.
+    #[track_caller]
+    pub fn assert_guarded(&self, public: &[&'static str], samples: &[SampleCall]) {
+        let mut listed = vec![""; gather_public(public, &mut [])];
+        gather_public(public, &mut listed);
+        let open = leptos::server_fn::axum::server_fn_paths()
+            .filter(|(path, method)| !is_guarded(&self.url, path, method, samples));
+        let name = |(path, _): (&'static str, Method)| {
+            let name = path.trim_start_matches("/api/");
+            // Without an `endpoint`, Leptos adds a long number that changes with the checkout's path.
+            let bare = name.trim_end_matches(|c: char| c.is_ascii_digit());
+            if name.len() - bare.len() > 12 && !listed.contains(&name) { bare } else { name }
+        };
+        let mut open: Vec<&str> = open.map(name).collect();
+        open.sort_unstable();
+        listed.sort_unstable();
+        assert_eq!(
+            open, listed,
+            "begin each server function with a guard, or list it as public (in the starter, in \
+             PUBLIC_ENDPOINTS); if it has a guard that no call reached, give it a sample call (SAMPLE_CALLS)"
+        );
+    }
+}
+
+fn is_guarded(site: &str, path: &str, method: &Method, samples: &[SampleCall]) -> bool {
+    let function = Function { url: format!("{site}{path}"), method };
+    let turns_away =
+        |kind: &str, body: &[u8]| matches!(function.call(kind, body), Answer::TurnedAway);
+    samples.iter().any(|(name, kind, body)| path.contains(name) && turns_away(kind, body))
+        || (method == Method::GET && function.refuses_a_socket())
+        || turns_away("multipart/form-data; boundary=x", b"--x--\r\n")
+        || function.refuses_made_up_arguments(FORM)
+        || function.refuses_made_up_arguments("application/json")
+}
+
+impl Function<'_> {
+    fn call(&self, kind: &str, body: &[u8]) -> Answer {
+        let agent =
+            ureq::Agent::config_builder().max_redirects(0).http_status_as_error(false).proxy(None);
+        let agent: ureq::Agent = agent.timeout_global(Some(MINUTE)).build().into();
+        let request = Request::builder().method(self.method).header("content-type", kind);
+        let query = if kind == FORM { String::from_utf8_lossy(body) } else { "".into() };
+        let request = request.uri(format!("{}?{query}", self.url));
+        let response = match *self.method {
+            Method::GET | Method::DELETE => agent.run(request.body(()).unwrap()),
+            _ => agent.run(request.body(body).unwrap()),
+        };
+        match response {
+            Ok(response) if response.headers().contains_key(Refusal::TURNED_AWAY) => {
+                Answer::TurnedAway
+            }
+            // A success is left unread, as it may never end.
+            Ok(mut response) if response.status().as_u16() >= 400 => Answer::Error(
+                String::from_utf8_lossy(&response.body_mut().read_to_vec().unwrap()).into_owned(),
+            ),
+            _ => Answer::Other,
+        }
+    }
+
+    fn refuses_a_socket(&self) -> bool {
+        match tungstenite::connect(self.url.replace("http://", "ws://")) {
+            Err(tungstenite::Error::Http(response)) => {
+                response.headers().contains_key(Refusal::TURNED_AWAY)
+            }
+            _ => false,
+        }
+    }
+
+    /// Adds each argument that an error says is missing, and tries values until it takes one.
+    fn refuses_made_up_arguments(&self, kind: &str) -> bool {
+        let (mut arguments, mut latest, mut untried) = (Map::new(), String::new(), Vec::new());
+        loop {
+            let body =
+                if kind == FORM { as_form(&arguments) } else { json!(arguments).to_string() };
+            let error = match self.call(kind, body.as_bytes()) {
+                Answer::TurnedAway => return true,
+                Answer::Error(error) => error,
+                Answer::Other => return false,
+            };
+            let quoted_after =
+                |words: &str| Some(error.split_once(words)?.1.split('`').nth(1)?.to_owned());
+            if let Some(name) =
+                quoted_after("missing field").filter(|name| !arguments.contains_key(name))
+            {
+                let id = "00000000-0000-0000-0000-000000000000";
+                (latest, untried) = (
+                    name,
+                    vec![
+                        json!(id),
+                        json!("2027-02-03"),
+                        json!([1]),
+                        json!(true),
+                        json!(1),
+                        json!("1"),
+                    ],
+                );
+            } else if let Some(variant) =
+                quoted_after(", expected").filter(|_| error.contains("unknown variant `1`"))
+            {
+                untried = vec![json!(variant)];
+            }
+            match untried.pop() {
+                Some(value) => arguments.insert(latest.clone(), value),
+                None => return false,
+            };
+        }
+    }
+}
+
+fn as_form(arguments: &Map<String, Value>) -> String {
+    let field = |(name, value): (&String, &Value)| match value {
+        Value::String(text) => format!("{name}={text}"),
+        Value::Array(_) => format!("{name}%5B0%5D=1"),
+        value => format!("{name}={value}"),
+    };
+    arguments.iter().map(field).collect::<Vec<_>>().join("&")
+}

@@ -1,0 +1,102 @@
+//! What the pages' forms call. Each change is the function that its command calls.
+#![cfg(feature = "ssr")]
+
+use accounts::admin::View;
+use accounts::invitations::Invited;
+use accounts::{Accounts, EmailAddress};
+
+use super::USERS;
+use super::guard::administrator;
+use super::parts::page_of;
+use crate::account::suspension::after_removal;
+use crate::kit::prelude::*;
+
+pub fn page_with(visit: &Visit, view: &View) -> String {
+    format!("{USERS}?view={}", view.seal(&visit.accounts))
+}
+
+/// The handle by which the caller acts on the account `id`, and its address.
+async fn acting_on(id: i64) -> Reply<(Accounts, EmailAddress)> {
+    let visit = Visit::current();
+    let scope = administrator(&visit).await?;
+    let gone = || Refusal::Redirect(Next::to(USERS).warning(t!("No account was found.")));
+    let user = visit.accounts.find_user(id).await?.ok_or_else(gone)?;
+    Ok((visit.accounts.as_administrator(scope, &visit.client, Some(id)), user.address()))
+}
+
+#[server(endpoint = "admin-search")]
+pub async fn search(search: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    administrator(&visit).await?;
+    Ok(Next::to(page_with(&visit, &View::searching(&search, false))))
+}
+
+#[server(endpoint = "admin-invite")]
+pub async fn invite(email: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = administrator(&visit).await?;
+    let email = visit.accounts.address(&email).await?;
+    Ok(match visit.accounts.as_administrator(scope, &visit.client, None).invite(&email).await? {
+        Invited::Mailed => Next::to(USERS).saying(t!("An invitation was sent to {email}.", email)),
+        Invited::ByHand(link) => visit
+            .show_once(scope, USERS, link)
+            .saying(t!("The invitation's link is shown under Invitations.")),
+    })
+}
+
+#[server(endpoint = "admin-uninvite")]
+pub async fn uninvite(email: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let accounts =
+        visit.accounts.as_administrator(administrator(&visit).await?, &visit.client, None);
+    accounts.uninvite(&accounts.address(&email).await?).await?;
+    Ok(Next::to(USERS).saying(t!("The invitation was revoked.")))
+}
+
+#[server(endpoint = "admin-disable")]
+pub async fn disable(id: i64) -> Result<Next, Refusal> {
+    let (accounts, email) = acting_on(id).await?;
+    accounts.disable_user(&email).await?;
+    Ok(Next::to(page_of(id)).saying(t!("The account is disabled, and logged out everywhere.")))
+}
+
+#[server(endpoint = "admin-enable")]
+pub async fn enable(id: i64) -> Result<Next, Refusal> {
+    let (accounts, email) = acting_on(id).await?;
+    accounts.enable_user(&email).await?;
+    Ok(Next::to(page_of(id)).saying(t!("The account is enabled.")))
+}
+
+#[server(endpoint = "admin-log-out")]
+pub async fn log_out_everywhere(id: i64) -> Result<Next, Refusal> {
+    let (accounts, email) = acting_on(id).await?;
+    accounts.log_out_user(&email).await?;
+    let visit = Visit::current();
+    let is_own = visit.scope().is_some_and(|scope| scope.user.id == id);
+    if is_own {
+        visit.leave();
+    }
+    let next = if is_own { Next::to(visit.home()) } else { Next::to(page_of(id)) };
+    Ok(next.saying(t!("The account is logged out everywhere.")))
+}
+
+#[server(endpoint = "admin-reset-two-step")]
+pub async fn reset_two_step(id: i64) -> Result<Next, Refusal> {
+    let (accounts, email) = acting_on(id).await?;
+    let (visit, before) = (Visit::current(), accounts.user(id).await?);
+    accounts.reset_two_step(&email).await?;
+    let done = after_removal(&visit, &before, t!("Authenticator app turned off.")).await?;
+    // Someone who has reset their own may no longer administer.
+    let is_own = visit.scope().is_some_and(|scope| scope.user.id == id);
+    Ok(Next::to(if is_own { paths::SECURITY.to_owned() } else { page_of(id) }).saying(done))
+}
+
+#[server(endpoint = "admin-delete")]
+pub async fn delete(id: i64, email: String) -> Result<Next, Refusal> {
+    let (accounts, own) = acting_on(id).await?;
+    if accounts.address(&email).await?.key() != own.key() {
+        return Err(Refusal::field("email", t!("Email does not match this account's address.")));
+    }
+    accounts.delete_user(&own).await?;
+    Ok(Next::to(USERS).saying(t!("The account has been deleted.")))
+}

@@ -1,0 +1,71 @@
+//! Downloading and deleting the visitor's data.
+
+use leptos_router::path;
+
+use super::feature::{Feature, route};
+use crate::kit::prelude::*;
+
+pub const FEATURE: Feature = Feature {
+    routes: || vec![route(path!("/users/settings/data"), Data)],
+    guarded: &["load-data", "delete-account"],
+    ..Feature::NOTHING
+};
+
+#[component]
+pub fn Data() -> impl IntoView {
+    let page = |undoable_until: Option<Moment>| {
+        let wait = undoable_until.map(|at| {
+            view! {
+                <p class="postern-callout">
+                    {t_view!(
+                        "Your email was changed recently, and the previous address can still undo that. Deletion has to wait until {time}.",
+                        time = view! { <When at /> }
+                    )}
+                </p>
+            }
+        });
+        view! {
+            <Section heading=t!("Take a copy") intro=t!("Everything this site holds about you, as a JSON file. It contains no secrets.")>
+                <a class="postern-button postern-primary" href=paths::DOWNLOAD rel="external">{t!("Download my data")}</a>
+            </Section>
+            <Section heading=t!("Leave for good") intro=t!("This removes your account and all its data, and can't be undone. Type your address to confirm.")>
+                {wait}
+                <DeleteAccountForm />
+            </Section>
+        }
+    };
+    view! {
+        <SettingsLayout current=paths::DATA>
+            <Page title=t!("Your data") load=|| LoadData {} children=page />
+        </SettingsLayout>
+    }
+}
+
+/// Deletes the account, once its address has been typed.
+#[component]
+pub fn DeleteAccountForm() -> impl IntoView {
+    view! {
+        <Form action=DeleteAccount::PATH>
+            <Field name="email" label=t!("Email") input=Input::EmailByHand />
+            <Submit label=t!("Delete my account") busy=t!("Deleting…") tone=Tone::Danger />
+        </Form>
+    }
+}
+
+/// Until when a change of address keeps the account from being deleted, if one does.
+#[server(endpoint = "load-data")]
+pub async fn load_data() -> Result<Option<Moment>, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    Ok(visit.accounts.undoable_until(&scope.user).await?.map(Moment::from))
+}
+
+/// Deletes the account, if `email` is its address.
+#[server(endpoint = "delete-account")]
+pub async fn delete_account(email: String) -> Result<Next, Refusal> {
+    let visit = Visit::current();
+    let scope = visit.recently_authenticated()?;
+    visit.accounts.delete_account(scope, &email).await?;
+    visit.leave();
+    Ok(Next::to(visit.home()).saying(t!("Your account has been deleted.")))
+}

@@ -1,0 +1,40 @@
+//! What the first page carries from the server to the browser.
+
+use accounts::rules::{Mode, Registration};
+use serde::{Deserialize, Serialize};
+
+use super::reply::{Refill, Toast, Viewer};
+
+/// The settings that pages need. Every visitor can read them.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Site {
+    /// For the header and for each page's title.
+    pub name: String,
+    /// Where the site's name leads, and where a visitor goes after logging out.
+    pub home: String,
+    /// Where a visitor goes after logging in, unless they were on their way somewhere else.
+    pub signed_in: String,
+    /// The ways in that the site offers.
+    pub mode: Mode,
+    /// Whether strangers may make an account.
+    pub registration: Registration,
+    /// Whether users may make tokens for their programs.
+    pub has_api_tokens: bool,
+    /// Whether this browser may open the development mailbox.
+    pub has_mailbox: bool,
+    /// The domain that passkeys belong to. `None` if the site's address is an IP address.
+    pub passkey_host: Option<String>,
+}
+
+/// What the server knew when it rendered the first page.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Boot {
+    /// It stays the same for as long as the document.
+    pub site: Site,
+    /// `None` for a stranger.
+    pub viewer: Option<Viewer>,
+    /// Left for this page by an earlier request.
+    pub toast: Option<Toast>,
+    /// The plain form that has just been refused, if one has.
+    pub refill: Option<Refill>,
+}

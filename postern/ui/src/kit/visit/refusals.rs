@@ -1,0 +1,53 @@
+use accounts::Error;
+use accounts::rules::Mode;
+
+use super::Visit;
+use crate::kit::reply::{Next, Refusal};
+use crate::paths;
+
+/// Visitors get a general message for a fault, and the log gets its cause.
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        match error {
+            Error::Invalid(errors) => Self::Invalid(errors),
+            Error::InvalidLink => {
+                let form = Visit::try_current()
+                    .map_or(paths::LOG_IN, |visit| visit.form_that_sends_a_link());
+                Self::Redirect(Next::to(form).warning(message))
+            }
+            Error::NotLoggedIn => Self::Unauthenticated(Next::to(paths::LOG_IN).warning(message)),
+            Error::TooManyAttempts(wait) => {
+                if let Some(visit) = Visit::try_current() {
+                    visit.outcome().retry_after = Some(wait);
+                }
+                Self::TooManyAttempts(message)
+            }
+            Error::InvalidCredentials | Error::NotOffered | Error::Refused(_) => {
+                Self::Denied(message)
+            }
+            Error::Database(_) | Error::Internal(_) => {
+                tracing::error!(error = message, "request failed");
+                if error.is_outage() { Self::Unavailable } else { Self::Broken }
+            }
+        }
+    }
+}
+
+/// So that `?` works on the application's own queries.
+impl From<sqlx::Error> for Refusal {
+    fn from(error: sqlx::Error) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl Visit {
+    /// The path of the page on which to ask for a new mailed link, which depends on the mode.
+    pub fn form_that_sends_a_link(&self) -> &'static str {
+        if self.accounts.config.mode == Mode::Password {
+            paths::FORGOT_PASSWORD
+        } else {
+            paths::LOG_IN
+        }
+    }
+}

@@ -1,0 +1,169 @@
+use accounts::operator::UserReport;
+use accounts::users::Roles;
+use accounts::{Accounts, EmailAddress, Time, User};
+use anyhow::{Result, bail};
+use clap::Subcommand;
+
+use super::{Context, invitations, print};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List every account, tab-separated
+    List,
+    #[cfg(feature = "import")]
+    Import(super::import::Arguments),
+    #[command(flatten)]
+    Invitations(invitations::Command),
+    /// Give an account a role, such as admin
+    Grant { address: String, role: String },
+    /// Take a role away
+    Revoke { address: String, role: String },
+    /// Show one account
+    Show { address: String },
+    /// End an account's log-ins and refuse new ones
+    Disable { address: String },
+    /// Let a disabled account log in again
+    Enable { address: String },
+    /// End an account's log-ins, links and codes
+    LogOut {
+        #[arg(required_unless_present = "all")]
+        address: Option<String>,
+        /// Do so for every account
+        #[arg(long, conflicts_with = "address")]
+        all: bool,
+    },
+    /// Print a single-use log-in link, which does not skip the second step
+    LoginLink { address: String },
+    #[cfg(feature = "two-step")]
+    ResetTwoStep(super::two_step::Arguments),
+    /// Delete an account and all its data, at once
+    Delete { address: String },
+}
+
+impl Command {
+    pub(super) async fn run(self, context: &Context) -> Result<()> {
+        if let Self::LogOut { all: true, .. } = self {
+            context.require_database()?;
+        }
+        let prints_a_link = match self {
+            Self::Invitations(invitations::Command::Invite { .. }) => {
+                !context.settings(&[])?.accounts.mode.has_mail()
+            }
+            _ => matches!(self, Self::LoginLink { .. }),
+        };
+        let needed: &[&str] = if prints_a_link { &["BASE_URL"] } else { &[] };
+        context.with_accounts(needed, async |accounts| self.run_on(context, accounts).await).await
+    }
+
+    async fn run_on(self, context: &Context, accounts: &Accounts) -> Result<()> {
+        let parse = async |address: String| accounts.address(&address).await;
+        match self {
+            Self::List => list(accounts).await,
+            #[cfg(feature = "import")]
+            Self::Import(arguments) => super::import::run(accounts, arguments).await,
+            Self::Invitations(command) => command.run(accounts).await,
+            Self::Grant { address, role } => {
+                grant(context, accounts, &parse(address).await?, &role).await
+            }
+            Self::Revoke { address, role } => {
+                match accounts.revoke_role(&parse(address).await?, &role).await? {
+                    true => print("Revoked."),
+                    false => bail!(
+                        "The account does not have that role. `users show` lists those that it has."
+                    ),
+                }
+            }
+            Self::Show { address } => show(&accounts.report_on(&parse(address).await?).await?),
+            Self::Disable { address } => print(
+                accounts
+                    .disable_user(&parse(address).await?)
+                    .await
+                    .map(|()| "Disabled, and logged out everywhere.")?,
+            ),
+            Self::Enable { address } => {
+                print(accounts.enable_user(&parse(address).await?).await.map(|()| "Enabled.")?)
+            }
+            Self::LogOut { address: Some(address), .. } => print(
+                accounts
+                    .log_out_user(&parse(address).await?)
+                    .await
+                    .map(|()| "Logged out everywhere.")?,
+            ),
+            Self::LogOut { address: None, .. } => {
+                print(format!("Log-ins ended: {}.", accounts.log_out_everyone().await?))
+            }
+            Self::LoginLink { address } => {
+                print(accounts.operator_login_link(&parse(address).await?).await?)
+            }
+            #[cfg(feature = "two-step")]
+            Self::ResetTwoStep(arguments) => super::two_step::run(accounts, arguments).await,
+            Self::Delete { address } => {
+                print(accounts.delete_user(&parse(address).await?).await.map(|()| "Deleted.")?)
+            }
+        }
+    }
+}
+
+async fn grant(
+    context: &Context,
+    accounts: &Accounts,
+    email: &EmailAddress,
+    role: &str,
+) -> Result<()> {
+    let is_new = accounts.grant_role(email, role).await?;
+    if Roles::name(role)? == Roles::ADMIN
+        && let UserReport { two_step: false, passkeys: 0, .. } = accounts.report_on(email).await?
+    {
+        context.warn(
+            "the account has no passkey or authenticator app yet, so whoever can log in to it can set one up and administer",
+        );
+    }
+    print(if is_new { "Granted." } else { "The account had that role already." })
+}
+
+fn status(user: &User) -> &'static str {
+    match (user.disabled_at, user.confirmed_at) {
+        (Some(_), _) => "disabled",
+        (None, Some(_)) => "confirmed",
+        (None, None) => "unconfirmed",
+    }
+}
+
+async fn list(accounts: &Accounts) -> Result<()> {
+    print("id\temail\tstatus\tregistered")?;
+    let mut last: Option<User> = None;
+    loop {
+        let page = accounts.list_users_by_age(last.as_ref()).await?;
+        last = page.last().cloned();
+        if last.is_none() {
+            return Ok(());
+        }
+        let lines: Vec<String> = page
+            .iter()
+            .map(|user| {
+                format!("{}\t{}\t{}\t{}", user.id, user.email, status(user), user.inserted_at)
+            })
+            .collect();
+        print(lines.join("\n"))?;
+    }
+}
+
+fn show(UserReport { user, logins, passkeys, two_step }: &UserReport) -> Result<()> {
+    let yes_no = |is: bool| if is { "yes" } else { "no" }.to_owned();
+    let time =
+        |time: Option<Time>| time.map_or_else(|| "never".to_owned(), |time| time.to_string());
+    [
+        ("id", user.id.to_string()),
+        ("email", user.email.clone()),
+        ("status", status(user).to_owned()),
+        ("registered", user.inserted_at.to_string()),
+        ("confirmed", time(user.confirmed_at)),
+        ("password", yes_no(user.has_password())),
+        ("authenticator", yes_no(*two_step)),
+        ("passkeys", passkeys.to_string()),
+        ("log-ins", logins.to_string()),
+        ("roles", user.roles.iter().collect::<Vec<_>>().join(", ")),
+    ]
+    .into_iter()
+    .try_for_each(|(name, value)| print(format_args!("{:<15}{value}", format!("{name}:"))))
+}

@@ -1,0 +1,54 @@
+//! `Authorization: Bearer`, as RFC 6750 has it.
+
+use accounts::{Accounts, Token};
+use axum::http::header::{AUTHORIZATION, WWW_AUTHENTICATE};
+use axum::http::{HeaderMap, HeaderValue, StatusCode};
+use axum::response::{IntoResponse, Response};
+use ui::kit::reply::{Next, Refusal};
+use ui::paths;
+
+use super::edge::header;
+
+pub enum Bearer {
+    /// It begins as this site's tokens do, and may be well formed.
+    Ours(Option<Token>),
+    /// It opens no guard, but one of the application's own routes may know it.
+    Foreign,
+}
+
+impl Bearer {
+    pub fn of(accounts: &Accounts, headers: &HeaderMap) -> Option<Self> {
+        let prefix = accounts.api_token_prefix()?;
+        headers.get_all(AUTHORIZATION).iter().find_map(|line| {
+            let line = String::from_utf8_lossy(line.as_bytes());
+            let (scheme, token) = line.split_once([' ', '\t']).unwrap_or((&line, ""));
+            let own = token.trim().strip_prefix(prefix);
+            scheme
+                .eq_ignore_ascii_case("bearer")
+                .then(|| own.map_or(Self::Foreign, |own| Self::Ours(Token::parse(own))))
+        })
+    }
+}
+
+/// The answer to a token that opens nothing.
+pub fn refusal() -> Response {
+    let next = Next::to(paths::LOG_IN).warning(accounts::Error::NotLoggedIn.to_string());
+    challenge(Refusal::Unauthenticated(next).into_response(), false)
+}
+
+/// Where a guard has turned a program away, it gets a 401 that says why, and never the log-in page.
+pub fn challenge(mut response: Response, is_valid: bool) -> Response {
+    if header(response.headers(), "location") == Some(paths::LOG_IN) {
+        response = Refusal::Unauthenticated(Next::to(paths::LOG_IN)).into_response();
+    }
+    if response.status() == StatusCode::UNAUTHORIZED {
+        // The first is RFC 9470's.
+        let why = if is_valid {
+            r#"Bearer error="insufficient_user_authentication""#
+        } else {
+            r#"Bearer error="invalid_token""#
+        };
+        response.headers_mut().entry(WWW_AUTHENTICATE).or_insert(HeaderValue::from_static(why));
+    }
+    response
+}
