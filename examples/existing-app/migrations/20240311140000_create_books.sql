@@ -1,0 +1,11 @@
+CREATE TABLE books (
+    id BIGSERIAL PRIMARY KEY,
+    user_id BIGINT NOT NULL REFERENCES users ON DELETE CASCADE,
+    title TEXT NOT NULL
+);
+
+CREATE TABLE suggestions (
+    id BIGSERIAL PRIMARY KEY,
+    title TEXT NOT NULL,
+    by_a_reader BOOLEAN NOT NULL
+);

@@ -1,0 +1,2 @@
+ALTER TABLE books ADD COLUMN user_id BIGINT REFERENCES users ON DELETE CASCADE;
+CREATE INDEX books_user ON books (user_id);
