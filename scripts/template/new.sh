@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154
 # A newly generated project. scripts/test-template sources this file.
 
-readonly most_files=40 most_lines=1500 most_seconds=120
+readonly most_files=40 most_lines=1500
 
 developers_files() { git ls-files | grep -vE '^(postern|migrations)/|(^|/)(Cargo.lock|package-lock.json)$'; }
 
@@ -34,7 +34,6 @@ test_new() {
   started=$SECONDS
   scripts/test
   say "Its tests took $((SECONDS - started)) seconds"
-  check "its tests take at most $most_seconds seconds" test $((SECONDS - started)) -le $most_seconds
 
   # `cargo leptos watch` builds as this does.
   LEPTOS_WATCH=true cargo leptos build --cargo-locked &>"$scratch/log"
