@@ -40,6 +40,18 @@ has_wasm_target() {
 # cargo-leptos cannot be compiled with less.
 has_rust_1_96() { (($(rustc --version | cut -d. -f2) >= 96)); }
 
+# For a machine on which rustup cannot download. conda-forge packages the Rust project's own binaries, which
+# compile in two thirds of the time that Debian's take.
+link_conda_forge_rust() {
+  local folder=${XDG_DATA_HOME:-$HOME/.local/share}/rust-1.96
+  say "No Rust 1.96 with that target is here; installing one for this folder from conda-forge (seconds)"
+  # Its dependencies are a C compiler and a linker, and the system's serve.
+  [[ -d $folder/lib/rustlib/$wasm ]] ||
+    micromamba create --quiet --yes --no-deps --prefix "$folder" --channel conda-forge \
+      {rust,"rust-std-$(rustc --print host-tuple)",rust-std-$wasm}=1.96 || return
+  rustup toolchain link conda-forge "$folder"
+}
+
 need_rust() {
   has rustup || has cargo || lacks "Rust. Install it from https://rustup.rs." || return
   need_command cc build-essential
@@ -48,10 +60,14 @@ need_rust() {
     rustup target add $wasm || can_apt || lacks "the $wasm target. Run: rustup target add $wasm" || return
   fi
   if can_apt && ! { has_wasm_target && has_rust_1_96; }; then
-    say "No Rust 1.96 with that target is here; making one for this folder from Debian's packages (two minutes)"
-    postern/scripts/debian-toolchain
-    rustup override set debian
-    [[ -z ${RUSTUP_TOOLCHAIN:-} ]] || export RUSTUP_TOOLCHAIN=debian
+    local toolchain=conda-forge
+    has micromamba && link_conda_forge_rust || toolchain=debian
+    if [[ $toolchain == debian ]]; then
+      say "No Rust 1.96 with that target is here; making one for this folder from Debian's packages (two minutes)"
+      postern/scripts/debian-toolchain
+    fi
+    rustup override set $toolchain
+    [[ -z ${RUSTUP_TOOLCHAIN:-} ]] || export RUSTUP_TOOLCHAIN=$toolchain
   fi
 }
 
