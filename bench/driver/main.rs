@@ -4,15 +4,17 @@
 mod admin;
 mod copy;
 mod footprint;
+mod host;
 mod http;
 mod import;
 mod load;
+mod package;
+mod page_source;
 mod peers;
 mod process;
 mod site;
 mod smtp;
 mod teams;
-
 mod throughput;
 mod timing;
 mod watch;
@@ -20,7 +22,7 @@ mod watch;
 use anyhow::{Result, bail};
 use tokio::signal::unix::{SignalKind, signal};
 
-const PARTS: [&str; 15] = [
+const PARTS: [&str; 19] = [
     "session",
     "page",
     "links",
@@ -35,7 +37,11 @@ const PARTS: [&str; 15] = [
     "import",
     "copy",
     "timing",
+    "layer",
+    "download",
+    "cold",
     "watch",
+    "package",
 ];
 
 #[tokio::main(flavor = "current_thread")]
@@ -75,6 +81,10 @@ async fn measure(parts: &[&str]) -> Result<()> {
             "servers" => throughput::two_servers().await?,
             "import" => import::measure().await?,
             "timing" => timing::measure().await?,
+            "layer" => host::layer().await?,
+            "download" => host::download().await?,
+            "cold" => host::cold_build()?,
+            "package" => package::measure()?,
             "watch" => watch::measure().await?,
             "bare-argon2" => throughput::print_bare_argon2_rate(),
             _ => bail!("there is no part named {part:?}; choose from {}", PARTS.join(", ")),

@@ -83,7 +83,6 @@ impl Site {
             login_cookie,
             users: 0,
             settings: Vec::new(),
-
             inbox: Inbox::open().await?,
         })
     }

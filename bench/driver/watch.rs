@@ -6,43 +6,28 @@ use std::path::PathBuf;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use tempfile::TempDir;
 use tokio::time::{sleep, timeout};
 
+use crate::page_source::{HOME, PageSource, WORDS};
 use crate::process::{Server, free_port, on_cores, root};
 use crate::site::scratch;
 use crate::{median, report};
 
-/// Both home pages say this.
-const WORDS: &str = "Get started";
 const EDITS: usize = 7;
 
 /// A running `cargo leptos watch`, and the source of its home page.
 struct Watched {
     // Fields are dropped in this order: the watcher stops before the page is put back.
     server: Server,
-    page: Original,
+    page: PageSource,
     _database: TempDir,
-}
-
-/// Puts the file back when dropped.
-struct Original {
-    path: PathBuf,
-    text: String,
-}
-
-impl Drop for Original {
-    fn drop(&mut self) {
-        _ = fs::write(&self.path, &self.text);
-    }
 }
 
 impl Watched {
     async fn start(workspace: PathBuf, page: &str) -> Result<Self> {
-        let path = workspace.join(page);
-        let page = Original { text: fs::read_to_string(&path)?, path };
-        ensure!(page.text.contains(WORDS), "{} no longer says {WORDS:?}", page.path.display());
+        let page = PageSource::at(workspace.join(page))?;
         let (database, port) = (scratch()?, free_port()?);
         let child = on_cores("0,1", "cargo")
             .args(["leptos", "watch"])
@@ -71,7 +56,7 @@ impl Watched {
         // The last edit's work has to be over.
         sleep(Duration::from_secs(3)).await;
         let started = Instant::now();
-        fs::write(&self.page.path, self.page.text.replace(WORDS, words))?;
+        self.page.say(words)?;
         self.server.serves("/", words).await?;
         Ok(started.elapsed().as_secs_f64())
     }
@@ -79,7 +64,7 @@ impl Watched {
 
 pub async fn measure() -> Result<()> {
     fs::copy(root().join("Cargo.lock"), root().join("bench/plain/Cargo.lock"))?;
-    let mut site = Watched::start(root(), "app/src/site/home.rs").await?;
+    let mut site = Watched::start(root(), HOME).await?;
     let mut plain = Watched::start(root().join("bench/plain"), "app/src/lib.rs").await?;
 
     let (mut site_times, mut plain_times) = (Vec::new(), Vec::new());
