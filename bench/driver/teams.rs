@@ -54,8 +54,9 @@ impl Teams {
         .await
     }
 
-    /// PostgreSQL's count of transactions, of which each query outside one is one, over a server's life. It
-    /// has a connection's count for certain only once that has closed.
+    /// How many transactions PostgreSQL commits while a server starts and answers `requests`. A query outside a
+    /// transaction counts as one. The server is stopped first, as a connection's count is only certain once it
+    /// closes.
     async fn transactions_for(&self, guard: &str, requests: usize) -> Result<f64> {
         let so_far = async || -> Result<f64> {
             tokio::time::sleep(Duration::from_secs(1)).await;

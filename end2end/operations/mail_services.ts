@@ -6,9 +6,9 @@ import { Models, ServerClient } from "postmark";
 import { Resend } from "resend";
 import type { Answer, Asked } from "../postern/support/stand_in";
 
-export type Letter = { from: string; to: string; subject: string; text: string; html: string };
+type Letter = { from: string; to: string; subject: string; text: string; html: string };
 
-export type Service = {
+type Service = {
   name: string;
   secret: string;
   url: string;

@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import { expect } from "./fixtures";
 import type { Site } from "./site";
 
-export type Credentials = { id: string; secret?: string };
+type Credentials = { id: string; secret?: string };
 
 /** Runs `oauth add`. */
 export async function addClient(

@@ -6,7 +6,7 @@ import { SMTPServer, type SMTPServerOptions } from "smtp-server";
 import { issue } from "./certificates";
 
 export type Received = { to: string; secure: boolean; user?: string; mail: ParsedMail };
-export type Certificate = { key: Buffer; cert: Buffer; keyFile: string; certFile: string };
+type Certificate = { key: Buffer; cert: Buffer; keyFile: string; certFile: string };
 
 /** A port on loopback that nothing is listening on. */
 export async function freePort(): Promise<number> {

@@ -40,10 +40,14 @@ pub use {
     guard::Require,
     pages::GUARDED_ENDPOINTS,
     resource::{PROFILE, Resource, SESSION, with_resources},
-    rules::documents::{Network, with_network},
     server::{join, migrations},
     settings::{OAUTH_OPEN_CLIENTS, OAUTH_SERVER, is_on},
 };
+
+// For this crate's tests, which cannot reach the internet.
+#[cfg(feature = "ssr")]
+#[doc(hidden)]
+pub use rules::documents::{Network, with_network};
 
 /// The settings page that lists an account's connected programs.
 pub const APPS_PATH: &str = "/users/settings/apps";

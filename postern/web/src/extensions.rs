@@ -47,7 +47,7 @@ pub fn migrations(migrations: Migrations) -> Migrations {
     migrations
 }
 
-/// Once it has its settings.
+/// Adds each compiled extension to `accounts`. Call it after the settings are loaded, as they turn extensions on.
 pub fn join(accounts: Accounts) -> Accounts {
     #[cfg(feature = "teams")]
     let accounts = teams::join(accounts);

@@ -85,7 +85,7 @@ impl Accounts {
         let mut within =
             [has("email_key", "$2"), has("email_key", "$3"), international].join(" OR ");
         if self.asks_for_names() {
-            // By themselves, so that they too are read from an index.
+            // Names are matched in a separate subquery, so that the database can read them from an index too.
             let named = has("name_key", "$2");
             within +=
                 &format!(" OR id IN (SELECT id FROM users WHERE name_key IS NOT NULL AND {named})");

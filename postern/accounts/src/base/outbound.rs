@@ -89,9 +89,10 @@ impl Outbound {
     fn new_client(&self) -> Result<Client, String> {
         // GitHub and Resend refuse a request without a name.
         let builder = Client::builder().user_agent("Postern").redirect(Policy::none());
-        // A kept connection can go stale, and then nobody knows whether a POST arrived.
+        // Connections are not reused: when a stale one fails, there is no telling whether the POST arrived.
         let builder = builder.timeout(self.patience).pool_max_idle_per_host(0);
-        // It tells a firewall that drops packets from a service that took the request and fell silent.
+        // A separate connect timeout distinguishes a request that never left (a firewall dropped the packets) from
+        // one that the service received and did not answer.
         let builder = builder.connect_timeout(self.patience_to_connect());
         let builder = if self.is_local { builder.no_proxy() } else { builder };
         builder.build().map_err(|error| self.cause_of(error))

@@ -35,7 +35,8 @@ impl Accounts {
         }
         let standing = Standing::Admitted { needs_proof: link.was_mailed };
         let Some(user) = self.create_user(tx, link.email, standing).await? else { return Ok(None) };
-        // Asked in any case, so that an invitation to the site is locked before anything of the caller's.
+        // Look for an invitation to the site even if the address may join without one. That locks the invitation
+        // before the caller takes its own locks, which keeps the lock order the same everywhere.
         if self.invited_as(tx, link.email).await?.is_none() {
             verdict?;
         }

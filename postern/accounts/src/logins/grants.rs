@@ -9,11 +9,11 @@ use crate::{Accounts, Bond, Error, Result, Scope, Time, Token, User, sql, users}
 
 /// What an access token begins with. No API token does, as a project's name has no full stop.
 pub const ACCESS_TOKEN_PREFIX: &str = "oat.";
-/// Of one grant. The oldest give way.
+/// The most access tokens that one grant may have. Issuing another deletes the oldest.
 const MAX_ACCESS_TOKENS: i64 = 50;
 
 impl Accounts {
-    /// Whose access token this is, as it follows the prefix. Its rights are in `login.access`.
+    /// Looks up an access token, given without its prefix. What it may do is in the result's `login.access`.
     pub async fn scope_of_access_token(&self, token: &Token) -> Result<Option<Scope>> {
         let Some(scope) = self.live(token).await? else { return Ok(None) };
         let Some(access) = &scope.login.access else { return Ok(None) };
@@ -29,7 +29,7 @@ impl Accounts {
         Ok(all)
     }
 
-    /// It is true of `None`.
+    /// Whether the account still has the [`Bond`] with this key. A `key` of `None` needs no bond, and gives true.
     pub async fn has_bond(&self, user: &User, key: Option<&str>) -> Result<bool> {
         let Some(key) = key else { return Ok(true) };
         Ok(self.bonds_of(user).await?.iter().any(|bond| bond.key == key))

@@ -22,7 +22,8 @@ pub(super) struct Pace(Mutex<State>);
 struct State {
     /// When it began, how long it lasts, and why.
     rest: Option<(Instant, Duration, String)>,
-    /// A send has succeeded during that rest, as beside one that met a rate limit.
+    /// Whether a send that was already under way succeeded during the rest. If so, the next failure does not count as
+    /// consecutive.
     has_got_through: bool,
     /// Raised by a time-out, and kept until an hour has passed without one.
     patience: Option<(Instant, Duration)>,

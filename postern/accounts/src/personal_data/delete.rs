@@ -26,7 +26,8 @@ impl Accounts {
                 .to_owned(),
             ));
         }
-        // Before the features take locks of their own, as someone who registers does too.
+        // Lock the invitations before the features take their own locks. Registration locks in the same order, so the
+        // two cannot deadlock.
         revoke::invitations(&mut tx, &user).await?;
         for feature in self.features() {
             feature.account_leaving(self, &mut tx, &user).await?;

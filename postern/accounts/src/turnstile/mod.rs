@@ -47,7 +47,8 @@ struct Verification {
 enum NoVerdict {
     /// With the cause.
     Down(String),
-    /// With this status, as by a firewall. A visitor might bring that about, so it lets nobody through.
+    /// An unexpected HTTP status with no verdict, as from a firewall. A visitor might be able to provoke one, so
+    /// unlike an outage it lets nobody through.
     Refused(u16),
 }
 

@@ -5,7 +5,8 @@ use std::ops::Range;
 /// Above any id that a sequence has given out, and exact as a JavaScript number.
 pub(crate) const RANGE: Range<i64> = 1 << 40..1 << 53;
 
-/// Fit for any table whose ids visitors see.
+/// A random id, for users or any other table whose ids visitors see. Sequential ids would let a visitor estimate how
+/// many rows others have created.
 pub fn new_user_id() -> i64 {
     rand::random_range(RANGE)
 }

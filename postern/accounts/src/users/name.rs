@@ -12,7 +12,7 @@ const MAX_LENGTH: usize = 100;
 
 pub(crate) struct Name {
     pub text: String,
-    /// As a search is spelt.
+    /// The form that searches match against: NFKC, without letter case or invisible characters.
     pub key: String,
 }
 

@@ -33,7 +33,7 @@ impl IntoResponse for Error {
                 )
                     .into_response()
             }
-            // That logs it.
+            // `Refusal::from` logs database and internal errors.
             Self::Other(error) => match Refusal::from(error).status() {
                 status @ StatusCode::SERVICE_UNAVAILABLE => {
                     (status, body("temporarily_unavailable", "try again later")).into_response()

@@ -19,7 +19,8 @@ use crate::rules::parameters::Parameters;
 use crate::rules::requests::{self, Request, WayBack};
 use crate::rules::{Error, Result, documents, invalid_request};
 
-/// A POST from another site brings no log-in, and the GET that this leads to does.
+/// Redirects a POSTed authorization request to the same request by GET. Browsers leave the `SameSite=Lax` log-in
+/// cookie out of a cross-site POST, but send it with the GET.
 pub async fn ask_by_form(form: Bytes) -> Redirect {
     let query = form_urlencoded::Serializer::new(String::new())
         .extend_pairs(form_urlencoded::parse(&form))
@@ -43,7 +44,8 @@ pub async fn ask(visit: Visit, uri: Uri) -> Response {
         Err(Error::Protocol(code, description)) => {
             let url =
                 back.with(&visit.accounts, &[("error", code), ("error_description", description)]);
-            // Anyone can register an address, and a link to this site must not lead there by itself.
+            // Anyone can register a client with any return address, so redirecting to an unverified one would be an
+            // open redirect. Show a page with a link instead.
             match is_verified {
                 true => Redirect::to(&url).into_response(),
                 false => plain::bad_request(&visit, code, description, Some(url)),

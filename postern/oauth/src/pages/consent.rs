@@ -16,7 +16,7 @@ pub fn path_of(token: &Token) -> String {
     format!("{ANSWER_PATH}/{}", token.reveal())
 }
 
-/// Someone who is logged in by a browser. No token can make another.
+/// Requires a browser log-in. API tokens are refused, so that one token cannot be used to obtain another.
 pub fn person(visit: &Visit) -> Reply<&Scope> {
     let scope = visit.logged_in()?;
     if scope.login.is_api_token {
@@ -63,7 +63,7 @@ pub async fn html(visit: &Visit, token: &str) -> Reply<String> {
 }
 
 fn answered(name: &str, is_allowed: bool, is_a_device: bool) -> AnyView {
-    // Any other program hears of the answer from the browser, which may have lost it.
+    // A device polls for the answer. Any other program gets it by the browser's redirect, which may have failed.
     let advice = if is_allowed && !is_a_device {
         t!("If the program is not connected yet, go back to it and start again.")
     } else {

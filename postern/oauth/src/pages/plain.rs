@@ -21,7 +21,8 @@ pub fn on_the_way_to(name: &str, url: String) -> (String, AnyView) {
     (heading, card.into_any())
 }
 
-/// After a form, Chromium holds every redirect to `form-action 'self'`. A page that refreshes is not held to it.
+/// Sends the browser to `url` by a `Refresh` header. A redirect would be blocked, because Chromium applies the CSP's
+/// `form-action 'self'` to every redirect that follows a form.
 pub fn leaving(visit: &Visit, name: &str, url: String) -> Response {
     let refresh = [(REFRESH, format!("0; url={url}"))];
     (refresh, Html(plain_page(visit, visit.home(), on_the_way_to(name, url)))).into_response()

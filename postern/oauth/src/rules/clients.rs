@@ -145,7 +145,8 @@ pub async fn remove(accounts: &Accounts, id: &str) -> accounts::Result<bool> {
     if stopped == 0 {
         return Ok(false);
     }
-    // By themselves, as an answer locks its request before the client.
+    // Delete the requests in their own statement, before the client. Answering a request locks the request and then
+    // the client, so a cascade from the client could deadlock with it.
     accounts
         .db
         .execute(sql!("DELETE FROM postern_oauth_requests WHERE client_id = $1", id))

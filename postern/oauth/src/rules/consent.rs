@@ -123,7 +123,8 @@ impl Question {
             return Ok(earlier.is_some_and(is_good).then_some(code));
         }
         let earlier = self.make_room(accounts, &mut tx, &user, &bonds).await?;
-        // A stranger's device has the same client as the owner's own.
+        // Always record a device's connection, even to a program that was allowed before: an attacker's device would
+        // use the same client id as the owner's.
         if request.device_code.is_some()
             || !earlier.iter().any(|own| self.is_covered_by(own) && own.bond.as_deref() == bond)
         {

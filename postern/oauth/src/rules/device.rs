@@ -19,7 +19,7 @@ pub const INTERVAL: Duration = Duration::from_secs(5);
 /// A program that waits for the whole interval can still arrive a little early.
 const LEEWAY: Duration = Duration::from_secs(1);
 
-/// Without vowels, it spells no word. Eight give 34 bits.
+/// The alphabet of user codes. It has no vowels, so that codes spell no words. Eight letters give 34 bits.
 const LETTERS: &[u8] = b"BCDFGHJKLMNPQRSTVWXZ";
 const GUESSES_PER_ACCOUNT: Limit = Limit::new("oauth-device-account", 10, 10);
 const GUESSES_PER_NETWORK: Limit = Limit::new("oauth-device-network", 100, 10);

@@ -4,8 +4,9 @@ use accounts::db::{Param, Query, Read};
 use accounts::token::Digest;
 use accounts::{Accounts, Bond, Result, Time};
 
-/// An account has one for each device, process or log-in. The longest unused give way. Those whose code has not
-/// been used have as much room again, so that they push out none that has been.
+/// The most grants that an account keeps for one program; each device, process or log-in has its own. The least
+/// recently used are ended first. Grants whose code is still unused are counted separately, against the same limit,
+/// so that they cannot push out working ones.
 pub const MAX_OF_ONE_PROGRAM: usize = 20;
 
 #[derive(Clone, sqlx::FromRow)]

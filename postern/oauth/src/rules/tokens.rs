@@ -35,8 +35,8 @@ pub struct Tokens {
     pub scopes: String,
 }
 
-/// The first half names the grant for all its life. So a token that has been replaced is known without being
-/// stored, and only someone who has held one can end the grant with it.
+/// `family` identifies the grant and never changes; `secret` changes at each refresh. So reuse of a replaced token is
+/// detected without storing old tokens, and only someone who has held one can end the grant that way.
 #[derive(Clone)]
 struct RefreshToken {
     family: Token,
@@ -55,7 +55,8 @@ impl RefreshToken {
         format!("{}{}.{}", Self::PREFIX, self.family.reveal(), self.secret.reveal())
     }
 
-    /// It is derived, so that each process that repeats a token is given the same one, and the line never forks.
+    /// The token that replaces this one. It is derived, not random, so that processes which refresh with the same
+    /// token all get the same replacement.
     fn successor(&self, accounts: &Accounts) -> Self {
         Self {
             secret: accounts.config.keys.derive("oauth-refresh", &self.reveal()),
@@ -114,7 +115,8 @@ impl<'a> Locked<'a> {
         Ok(Self { accounts, client, tx, user, grant, scopes, signer })
     }
 
-    /// One of the two who have used the same secret is a thief, and nobody knows which.
+    /// Ends the grant after a code or refresh token was used twice. One of the two callers may have stolen it, and
+    /// the server cannot tell which.
     async fn end(mut self, description: &'static str) -> Result<Tokens> {
         self.accounts.end_grant(&mut self.tx, &self.user, self.grant.id).await?;
         self.tx.commit().await?;

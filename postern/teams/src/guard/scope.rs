@@ -55,8 +55,9 @@ impl TeamSlug {
         self.find(visit).await?.ok_or_else(|| visit.hide())
     }
 
-    /// For leaving and deleting. The page's own form, which has a `press`, can come twice, as by a double click.
-    /// That is answered alike whether or not there is such a team.
+    /// The guard for leaving or deleting a team. After a double click, the second request finds the membership gone.
+    /// So a request from the page's form, which has a `press`, gets a redirect instead of a 404. The redirect is the
+    /// same whether or not the team exists.
     pub(crate) async fn guard_of_last_step(&self, visit: &Visit, press: &str) -> Reply<TeamScope> {
         self.find(visit).await?.ok_or_else(|| match press {
             "" => visit.hide(),

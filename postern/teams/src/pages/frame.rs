@@ -36,7 +36,8 @@ pub fn TeamHeading() -> impl IntoView {
     view! { <Page title=t!("Team") load=move || LoadHeading { team: team().into() } children=rendered /> }
 }
 
-/// The id changes with the team, so that nothing typed for one stays on show for another.
+/// Runs the guard for [`TeamOnly`]. It returns the team's id so that the page's data differs between teams. The
+/// children are then rebuilt, and text typed for one team is not shown for another.
 #[server(endpoint = "teams-require")]
 async fn require_team(team: TeamSlug, #[server(default)] role: TeamRole) -> Result<i64, Refusal> {
     Ok(team.guard(&Visit::current()).await?.at_least(role)?.id())

@@ -119,7 +119,8 @@ pub async fn decline(accounts: &Accounts, invitation: &Invitation) -> Result<()>
 }
 
 impl Change<'_> {
-    /// One that has been replaced since it was read has another token.
+    /// Deletes the invitation by its token. This fails if it has expired, been used, or been replaced by a newer one
+    /// since it was read.
     async fn spend(&mut self, invitation: &Invitation) -> Result<()> {
         let (token, now) = (&invitation.token, self.accounts.now());
         let spent = self

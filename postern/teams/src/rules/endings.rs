@@ -57,7 +57,8 @@ fn named(stakes: &[Stake], is_such: impl Fn(&Stake) -> bool) -> Option<String> {
     (!names.is_empty()).then(|| names.join(", "))
 }
 
-/// While teams are off, nobody could do anything about it.
+/// Why the account may not be deleted: it is the last owner of a team with other members. `None` while teams are off,
+/// as the owner would have no page on which to hand the team over.
 fn obstacle(accounts: &Accounts, stakes: &[Stake]) -> Option<String> {
     let teams =
         named(stakes, |stake| stake.is_last_owner && !stake.is_alone && has_teams(accounts))?;
@@ -98,7 +99,7 @@ impl Feature for Teams {
         end_invitations(accounts, tx, user).await
     }
 
-    /// A thief may have invited themselves.
+    /// Ends the invitations that the account has sent, as whoever stole it may have invited an address of their own.
     async fn account_recovered(&self, accounts: &Accounts, tx: &mut Tx, user: &User) -> Result<()> {
         end_invitations(accounts, tx, user).await
     }

@@ -18,7 +18,8 @@ pub const INVITATION_PATH: &str = "/teams/invitation";
 
 const LIFETIME: Duration = DAY.saturating_mul(7);
 
-// Each is for an hour. The first two are well below the last, so that nobody can use up a recipient's alone.
+// Hourly limits. The first two are well below `PER_RECIPIENT`, so that no single inviter or team can use up a
+// recipient's allowance and block invitations from others.
 const PER_INVITER_AND_RECIPIENT: Limit = Limit::new("team-invitations-pair", 5, 60);
 const PER_TEAM_AND_RECIPIENT: Limit = Limit::new("team-invitations-repeat", 5, 60);
 const PER_INVITER: Limit = Limit::new("team-invitations-inviter", 100, 60);

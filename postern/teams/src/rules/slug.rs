@@ -37,7 +37,8 @@ pub fn parse(typed: &str) -> Option<String> {
     (is_fit && slug.len() <= MAX_STEM_LENGTH + 1 + SUFFIX_LENGTH).then_some(slug)
 }
 
-/// One that no team has ever had. Its ending is random, as a number would count the teams of that name.
+/// Reserves a slug that no team has ever had. If the plain one is taken, it adds a random suffix: a counter would
+/// reveal how many teams have that name.
 pub async fn claim(tx: &mut Tx, name: &str) -> Result<String> {
     let stem = stem(name);
     let mut slug = stem.clone();

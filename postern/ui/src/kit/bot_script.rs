@@ -16,8 +16,8 @@ pub static BOT_CHECK_PATH: std::sync::LazyLock<String> = std::sync::LazyLock::ne
     format!("/postern/{version:016x}/bot-check.js")
 });
 
-/// Every page has it, as hydrated navigation loads no other. It asks for
-/// Cloudflare's only when a form needs that.
+/// The `<script>` for `bot-check.js`. It is on every page, because client-side navigation loads no new scripts. It
+/// fetches Cloudflare's script only when a form needs it.
 #[cfg(feature = "turnstile")]
 pub(crate) fn bot_check_script() -> Option<impl IntoView> {
     let visit = Visit::try_current()?;

@@ -58,7 +58,8 @@ impl Migrations {
     fn own(&self, kind: DatabaseKind) -> Arc<Migrator> {
         let more = &self.extensions[usize::from(kind == DatabaseKind::Postgres)];
         let mut all = Migrator::with_migrations(own(kind).iter().chain(more).cloned().collect());
-        // The planner has by then refused any that is missing, but for those of an extension that is off.
+        // The database may hold migrations of an extension that is now off, which sqlx must tolerate. The planner has
+        // already refused any other applied migration that is missing here.
         all.set_ignore_missing(true);
         unlocked(all)
     }

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::Spoken;
 use crate::Time;
 
-/// Apple refuses a secret from its own future, and clocks differ.
+/// How far the secret's `iat` is backdated. Apple refuses one in the future, and our clock may be ahead of theirs.
 const SECONDS_BEFORE: i64 = 60;
 /// Longer than a trip to Apple may take.
 const SECONDS_AFTER: i64 = 30 * 60;

@@ -163,7 +163,7 @@ impl Provider {
             Kind::Google | Kind::Other { .. } => "openid email",
         };
         let prompt: &[(&str, &str)] = match (request.prompt, &self.kind) {
-            // With a scope, Apple answers only by a POST. It has no way to ask again.
+            // Apple requires `form_post` whenever a scope is requested, and has no parameter to force a new log-in.
             (_, Kind::Apple(_)) => &[("response_mode", "form_post")],
             (Prompt::Nothing, _) | (Prompt::ChooseAccount, Kind::Other { .. }) => &[],
             // `max_age` obliges an `auth_time`. Some providers refuse a 0, and others take it for none.

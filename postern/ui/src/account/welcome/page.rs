@@ -113,7 +113,7 @@ pub async fn load_welcome() -> Result<Lacking, Refusal> {
     let (accounts, user) = (&visit.accounts, &person(&visit)?.user);
     let lacking = accounts.lacking(user);
     if lacking.is_empty() {
-        // It is only read, as this may be a second tab, and the first still needs it.
+        // Clone `return_to` instead of taking it: this may be a second tab, and the first still needs it.
         let wanted =
             visit.outcome().session.return_to.clone().filter(|to| !to.starts_with(paths::WELCOME));
         return Err(Refusal::Redirect(Next::to(wanted.as_deref().unwrap_or(visit.signed_in()))));

@@ -95,7 +95,8 @@ impl Visit {
         let is_recent =
             self.caller().is_some_and(|scope| self.accounts.is_recently_authenticated(scope));
         match session.arrival.as_deref().unwrap_or(self.signed_in()) {
-            // The terms took long to read. The log-in page would ask for the password that they lack.
+            // Choosing a password needs a recent log-in, and this one has aged while the form was open. The log-in
+            // page would ask for a password that they do not have yet, so offer a mailed link instead.
             to if to.starts_with(paths::CHOOSE_PASSWORD) && !is_recent => {
                 Next::to(self.form_that_sends_a_link())
             }
