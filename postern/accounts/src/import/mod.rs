@@ -23,7 +23,9 @@ use crate::db::{Param, Query, Read, Tx, placeholders};
 use crate::users::{self, HAS_NO_CLAIM, ids};
 use crate::{Accounts, Error, Result, Time};
 
-const BATCH: usize = 200;
+/// Rows for one statement. More would be slower: sqlx asks SQLite for the name of each `$n`, and SQLite searches
+/// them all to answer, so the cost of a statement grows with the square of its rows.
+const BATCH: usize = 50;
 const PROGRESS_EVERY: u64 = 10_000;
 
 /// An address and its key, the times of confirming and disabling, and a name and its key.
