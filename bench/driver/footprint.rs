@@ -25,7 +25,7 @@ pub async fn measure() -> Result<()> {
 
     let server = site.start().await?;
     tokio::time::sleep(Duration::from_secs(2)).await;
-    let idle = memory(&server.child, "VmRSS")?;
+    let (idle, own) = (memory(&server.child, "VmRSS")?, memory(&server.child, "RssAnon")?);
     password_log_ins(&site, server.port, 64).await?;
     // The allocator takes a while to give memory back.
     tokio::time::sleep(Duration::from_secs(30)).await;
@@ -33,7 +33,7 @@ pub async fn measure() -> Result<()> {
     report(
         "Memory",
         format_args!(
-            "idle {idle:.0} MB; peak under 64 password log-ins {peak:.0} MB; 30 s later {after:.0} MB"
+            "idle {idle:.0} MB, of which {own:.0} MB is not mapped from files; peak under 64 password log-ins {peak:.0} MB; 30 s later {after:.0} MB"
         ),
     );
 
