@@ -13,7 +13,7 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let pool = SqlitePool::connect(&env::var("DATABASE_URL")?).await?;
     sqlx::query("CREATE TABLE IF NOT EXISTS notes (text TEXT)").execute(&pool).await?;
     #[cfg(feature = "accounts")]
-    let postern = postern::Postern::builder().from_env().database(pool.clone()).start().await?;
+    let postern = postern::Postern::builder().from_env().start().await?;
 
     let options = get_configuration(None)?.leptos_options;
     let listener = tokio::net::TcpListener::bind(options.site_addr).await?;
