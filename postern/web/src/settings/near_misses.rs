@@ -32,12 +32,28 @@ fn distance(program: &str, name: &str, setting: &str) -> Option<usize> {
     let bare = |name: &str| name.to_uppercase().replace(['_', '-', '.', ' '], "");
     let (given, wanted) = (bare(name), bare(setting));
     let given = given.strip_prefix(&bare(program)).unwrap_or(&given);
-    // Too many things are one letter from PORT.
-    let tolerance = if setting.starts_with("PORT") { 0 } else { 2 };
+    // The shorter a name, the more unrelated ones are near it, as SORT is to PORT and TERM to TEAMS.
+    let tolerance = match setting.trim_end_matches("_FILE").len() {
+        ..=4 => 0,
+        5..=6 => 1,
+        _ => 2,
+    };
     let edits = strsim::osa_distance(given, &wanted);
     // As in SECRET_KEY_BASE, DB_URL and TRUSTED_PROXY.
-    let is_akin = tolerance > 0 && name.starts_with(&format!("{setting}_"))
+    let is_akin = tolerance > 1 && name.starts_with(&format!("{setting}_"))
         || given.replace("DB", "DATABASE") == wanted
         || given.strip_suffix('Y').is_some_and(|stem| format!("{stem}IES") == wanted);
     if edits <= tolerance { Some(edits) } else { is_akin.then_some(3) }
+}
+
+#[test]
+fn a_short_setting_is_not_mistaken_for_the_systems_own_variables() {
+    let is_near = |name, setting| distance("shop", name, setting).is_some();
+    for name in ["TERM", "TEMP", "TERM_FILE", "TEAMS_WEBHOOK_URL", "SORT", "PORT_RANGE"] {
+        for setting in ["TEAMS", "TEAMS_FILE", "PORT", "PORT_FILE"] {
+            assert!(!is_near(name, setting), "{name} was taken for {setting}");
+        }
+    }
+    assert!(is_near("TEAM", "TEAMS") && is_near("port", "PORT"));
+    assert!(is_near("DATABSE_UR", "DATABASE_URL") && is_near("SECRET_KEY_BASE", "SECRET_KEY"));
 }
