@@ -1,7 +1,7 @@
 //! What Postern costs an application that adds it: `bench/host`, built with Postern and without.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -10,7 +10,7 @@ use tempfile::TempDir;
 
 use crate::http::Connection;
 use crate::load::{CLIENTS, compare, round};
-use crate::process::{Server, free_port, on_cores, output_of, pinned, root};
+use crate::process::{Server, free_port, on_cores, output_of, pinned, root, target_folder};
 use crate::report;
 use crate::site::scratch;
 use crate::throughput::show;
@@ -26,13 +26,9 @@ fn cargo(target: &Path) -> Result<Command> {
     Ok(cargo)
 }
 
-fn shared_target() -> Result<PathBuf> {
-    Ok(root().join("target").canonicalize()?)
-}
-
 /// The server and the bundle, each time into an empty folder.
 pub fn cold_build() -> Result<()> {
-    output_of(cargo(&shared_target()?)?.arg("fetch"))?;
+    output_of(cargo(&target_folder()?)?.arg("fetch"))?;
     let seconds = |features: &[&str]| -> Result<f64> {
         let (target, started) = (scratch()?, Instant::now());
         output_of(cargo(target.path())?.args(["leptos", "build"]).args(features))?;
@@ -47,7 +43,7 @@ pub fn cold_build() -> Result<()> {
 }
 
 pub async fn download() -> Result<()> {
-    let target = shared_target()?;
+    let target = target_folder()?;
     let kilobytes = |features: &[&str]| -> Result<f64> {
         let build = ["leptos", "build", "--release", "--frontend-only", "--precompress"];
         output_of(cargo(&target)?.args(build).args(features))?;
@@ -99,7 +95,7 @@ struct Host {
 
 impl Host {
     async fn start(features: &[&str]) -> Result<Self> {
-        let (target, folder, port) = (shared_target()?, scratch()?, free_port()?);
+        let (target, folder, port) = (target_folder()?, scratch()?, free_port()?);
         output_of(
             cargo(&target)?.args(["build", "--release", "--features", "ssr"]).args(features),
         )?;

@@ -13,6 +13,10 @@ pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
+pub fn target_folder() -> Result<PathBuf> {
+    Ok(root().join("target").canonicalize()?)
+}
+
 /// A command that runs on the servers' core.
 pub fn pinned(program: impl AsRef<OsStr>) -> Command {
     on_cores("0", program)

@@ -15,7 +15,7 @@ use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use crate::http::{Answer, Connection};
-use crate::process::{Server, free_port, output_of, pinned, root};
+use crate::process::{Server, free_port, output_of, pinned, target_folder};
 use crate::smtp::Inbox;
 
 /// About a thousand, and a multiple of the clients, so that no two share a user.
@@ -53,7 +53,7 @@ fn token(user: usize) -> [u8; 32] {
 
 /// On the project's disk, as /tmp may be memory, where a sync costs nothing.
 pub fn scratch() -> Result<TempDir> {
-    Ok(TempDir::new_in(root().join("target").canonicalize()?)?)
+    Ok(TempDir::new_in(target_folder()?)?)
 }
 
 impl Site {

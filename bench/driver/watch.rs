@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use tokio::time::{sleep, timeout};
 
 use crate::page_source::{HOME, PageSource, WORDS};
-use crate::process::{Server, free_port, on_cores, root};
+use crate::process::{Server, free_port, on_cores, root, target_folder};
 use crate::site::scratch;
 use crate::{median, report};
 
@@ -31,7 +31,7 @@ impl Watched {
         let (database, port) = (scratch()?, free_port()?);
         let child = on_cores("0,1", "cargo")
             .args(["leptos", "watch"])
-            .env("CARGO_TARGET_DIR", root().join("target").canonicalize()?)
+            .env("CARGO_TARGET_DIR", target_folder()?)
             .env("LEPTOS_SITE_ADDR", format!("127.0.0.1:{port}"))
             .env("LEPTOS_RELOAD_PORT", free_port()?.to_string())
             .env("DATABASE_URL", format!("sqlite://{}/site.db", database.path().display()))

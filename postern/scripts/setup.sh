@@ -61,8 +61,8 @@ need_rust() {
   fi
   if can_apt && ! { has_wasm_target && has_rust_1_96; }; then
     local toolchain=conda-forge
-    has micromamba && link_conda_forge_rust || toolchain=debian
-    if [[ $toolchain == debian ]]; then
+    if ! { has micromamba && link_conda_forge_rust; }; then
+      toolchain=debian
       say "No Rust 1.96 with that target is here; making one for this folder from Debian's packages (two minutes)"
       postern/scripts/debian-toolchain
     fi
