@@ -216,6 +216,22 @@ test.describe("password first", () => {
     await visitor.savePassword(`${PASSWORD}!`, "Change password");
     expect(await isRemembered(visitor)).toBe(true);
   });
+
+  test("a fresh tick, and taking it back, go along with each link", async ({ visitor }) => {
+    await visitor.open("/users/log-in");
+    for (const [link, path, isTicked] of [
+      ["Forgot your password?", "/users/forgot-password", true],
+      ["Sign up", "/users/register", false],
+      ["Sign up", "/users/register", true],
+    ] as const) {
+      await visitor.field(KEEP).setChecked(isTicked);
+      await visitor.link(link).click();
+      await visitor.isAt(path);
+      await visitor.page.getByRole("main").getByRole("link", { name: "Log in" }).click();
+      await visitor.isAt("/users/log-in");
+      await expect(visitor.field(KEEP)).toBeChecked({ checked: isTicked });
+    }
+  });
 });
 
 test("on a phone in German the header is one row, with a menu, and the tabs are easy to hit", async ({

@@ -176,6 +176,18 @@ fn a_mistyped_address_is_not_awaited_once_the_right_one_is_confirmed() {
 }
 
 #[test]
+fn a_link_brings_the_tick_along_unless_it_is_another_sites() {
+    let site = Site::with(MODES[2]);
+    for (from, is_ticked) in [("same-origin", true), ("cross-site", false), ("none", false)] {
+        let mut ada = site.browser().with_header("sec-fetch-site", from);
+        let answer = ada.send("GET", "/users/forgot-password?_remember=true", "");
+        assert_eq!(answer.header("location"), "/users/forgot-password");
+        let page = ada.get(LOG_IN);
+        assert_eq!(page.all_between("name=\"remember_me\"", ">")[0].contains("checked"), is_ticked);
+    }
+}
+
+#[test]
 fn keeping_the_password_leads_on_to_the_page_first_asked_for_and_the_tick_outlasts_a_slip() {
     let site = Site::with(&[("LOGIN_MODE", "password")]);
     site.logged_in(ADA);

@@ -8,6 +8,7 @@ use super::feature::{Place, html_of};
 use super::features::FEATURES;
 use super::magic_link::ask::LinkLogInForm;
 use super::password::PasswordLogInForm;
+use super::tick::LinkWithTick;
 use crate::kit::prelude::*;
 
 #[component]
@@ -52,9 +53,9 @@ fn Ways(email: Option<String>, more: String) -> impl IntoView {
             {rendered(above)}
             {FEATURES.iter().filter_map(|feature| feature.way_in).map(|way_in| way_in()).collect_view()}
             {rendered(below)}
-            {(mode == Mode::Password).then(|| view! { <p class="postern-other-way"><a href=paths::FORGOT_PASSWORD>{t!("Forgot your password?")}</a></p> })}
+            {(mode == Mode::Password).then(|| view! { <p class="postern-other-way"><LinkWithTick href=paths::FORGOT_PASSWORD label=t!("Forgot your password?") /></p> })}
             {(mode == Mode::PasswordWithoutMail).then(|| view! { <p class="postern-other-way">{t!("Locked out? Ask whoever runs this site.")}</p> })}
-            {(!fixed && Ui::get().site().registration.is_open()).then(|| view! { <p class="postern-other-way">{t!("New here?")} " " <a href=paths::REGISTER>{t!("Sign up")}</a></p> })}
+            {(!fixed && Ui::get().site().registration.is_open()).then(|| view! { <p class="postern-other-way">{t!("New here?")} " " <LinkWithTick href=paths::REGISTER label=t!("Sign up") /></p> })}
         </Card>
         <MailboxHint />
     }

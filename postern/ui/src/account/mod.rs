@@ -36,6 +36,7 @@ mod released;
 mod security;
 mod settings;
 mod suspension;
+mod tick;
 
 // What an application puts in its own components.
 mod extension;

@@ -65,7 +65,7 @@ pub struct SoFar {
 }
 
 impl SoFar {
-    /// The field in which a form without the box says whether the one on its page is ticked.
+    /// The field in which a link, or a form without the box, says whether the one on its page is ticked.
     pub const TICK: &str = "_remember";
 }
 

@@ -31,6 +31,7 @@ mod replies;
 mod sending;
 mod server_functions;
 mod session;
+mod so_far;
 mod sockets;
 mod streams;
 mod tasks;

@@ -5,14 +5,13 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::{Json, Router};
 use languages::Audience;
-use ui::kit::boot::SoFar;
-use ui::kit::reply::{Envelope, Next, Refill, Refusal, Reply, Toast};
+use ui::kit::reply::{Envelope, Next, Refusal, Reply, Toast};
 use ui::kit::visit::{LocalPath, LoginChange, Visit};
 
 use super::edge::header;
 use super::failure::Failure;
 use super::owners::Owner;
-use super::{redirect, refill};
+use super::{redirect, refill, so_far};
 
 /// The page on which a hydrated visitor pressed something, or which they are opening.
 pub fn hydrated_page(headers: &HeaderMap) -> Option<LocalPath> {
@@ -86,9 +85,7 @@ pub async fn for_plain_form(
 ) -> Result<Response, Failure> {
     let page = LocalPath::of_referrer(&parts.headers);
     let back = Next::to(page.as_ref().map_or(visit.home(), LocalPath::as_str));
-    if let Some((_, tick)) = form_urlencoded::parse(form).find(|(name, _)| name == SoFar::TICK) {
-        visit.outcome().session.so_far.remember = tick == "true";
-    }
+    so_far::note_form(visit, form);
     let next = match reply {
         Ok(json) => serde_json::from_str(&json).unwrap_or(back),
         Err(Refusal::NotFound) => return Err(Failure::NotFound),
@@ -111,28 +108,13 @@ pub async fn for_plain_form(
                 }
                 None => None,
             };
-            let session = &mut visit.outcome().session;
             if let Some(refill) = refill.as_ref().filter(|_| owner == Owner::Account) {
-                note_for_next_step(&mut session.so_far, refill, visit.caller().is_none());
+                so_far::note_refusal(visit, refill);
             }
+            let session = &mut visit.outcome().session;
             (session.refill, session.toast) = (refill, toast);
             back
         }
     };
     Ok(redirect::to(visit, next))
-}
-
-/// A refill lasts for one page, and the visitor may go on from there to "Forgot your password?".
-fn note_for_next_step(so_far: &mut SoFar, refill: &Refill, is_stranger: bool) {
-    let typed = |wanted: &str| refill.values.iter().find(|(name, _)| name == wanted);
-    // A box that is not ticked is not sent, so only the form's name tells that it had one.
-    if refill.action.contains("/log-in-with-") {
-        so_far.remember = typed("remember_me").is_some();
-    }
-    // What is no address may be a password that went into the wrong field.
-    if let Some((_, email)) = typed("email").filter(|_| is_stranger)
-        && accounts::EmailAddress::parse(email).is_ok()
-    {
-        so_far.email.clone_from(email);
-    }
 }

@@ -24,7 +24,7 @@ use super::failure::{Answered, Failure};
 use super::owners::Owner;
 use super::session::Stored;
 use super::sockets::Relay;
-use super::{Site, handlers, language, pages, redirect, server_functions, streams};
+use super::{Site, handlers, language, pages, redirect, server_functions, so_far, streams};
 
 /// A request's way on, to the application's router.
 pub struct Route {
@@ -201,6 +201,8 @@ async fn answer(
 ) -> Result<Response, Failure> {
     if site.owners.calls_a_function(&request) {
         return Box::pin(server_functions::call(site, visit, request, route)).await;
+    } else if let Some(onward) = so_far::note_link(visit, &request) {
+        return Ok(onward);
     }
     let (uri, method) = (request.uri().clone(), request.method().clone());
     // A post cannot be returned to, but its form can.

@@ -1,6 +1,6 @@
 //! Asking for a log-in mail.
 
-use super::tick::SubmitWithTick;
+use crate::account::tick::SubmitWithTick;
 use crate::kit::prelude::*;
 
 /// Asks for an address, and mails it a log-in link (magic link).

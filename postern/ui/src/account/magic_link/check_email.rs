@@ -1,4 +1,4 @@
-use super::tick::SubmitWithTick;
+use crate::account::tick::SubmitWithTick;
 use crate::kit::prelude::*;
 
 #[component]

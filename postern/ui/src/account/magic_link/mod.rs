@@ -4,7 +4,6 @@ pub mod ask;
 pub mod check_email;
 pub mod forgot_password;
 pub mod link;
-mod tick;
 
 use leptos_router::path;
 
