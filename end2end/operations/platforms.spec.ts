@@ -4,7 +4,7 @@ import { connect } from "node:net";
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ADA, expect, NO_MAIL, PASSWORD, test } from "../support/production";
+import { ADA, BOB, cookiesOf, expect, NO_MAIL, PASSWORD, register, test } from "../support/production";
 import { freePort, makeCertificate } from "../support/relay";
 import { name } from "../support/site";
 
@@ -124,4 +124,27 @@ test("a service's backup into the temporary folder gets a warning", async ({ dep
   await site.run(["migrate"]);
   const { code, stderr } = await site.run(["backup", "copy.db"]);
   expect([code, stderr.includes("DynamicUser")]).toEqual([0, /^(\/var)?\/tmp\//.test(site.folder)]);
+});
+
+test("a key that cannot open queued mail gets a warning, until the old one is given", async ({
+  deploy,
+  startRelay,
+}) => {
+  const [old, warning] = ["o".repeat(32), "SECRET_KEY cannot open some queued mail"];
+  const site = await deploy({ ...NO_MAIL, SECRET_KEY: old, TEAMS: "on" }).start();
+  const cookies = cookiesOf(await register(site, ADA));
+  await site.post("teams-create", { name: "Acme" }, cookies);
+  await site.stop();
+  site.settings.SMTP_URL = `smtp://127.0.0.1:${await freePort()}`;
+  await (await site.start()).post("teams-invite", { team: "acme", email: BOB, role: "member" }, cookies);
+  await site.stop();
+  expect(site.log).not.toContain(warning);
+
+  // Without mail, nothing is taken from the queue.
+  Object.assign(site.settings, NO_MAIL, { SECRET_KEY: "n".repeat(32) });
+  expect((await site.start()).log).toContain(warning);
+  await site.stop();
+  const relay = await startRelay();
+  Object.assign(site.settings, { OLD_SECRET_KEY: old, SMTP_URL: relay.url });
+  expect((await site.start()).log).not.toContain(warning);
 });

@@ -31,6 +31,20 @@ impl Tx {
         Ok(Self { db: db.clone(), inner, queued_mail: false })
     }
 
+    /// One that is [prepared for bulk](Self::prepare_for_bulk) from its start. Several take turns.
+    #[cfg(feature = "import")]
+    pub(crate) async fn begin_bulk(db: &Db) -> Result<Self> {
+        let mut tx = Self::begin(db).await?;
+        match tx.inner {
+            #[cfg(feature = "sqlite")]
+            Inner::Sqlite(_) => {}
+            // Two that each kept their share of the lock would wait for each other.
+            #[cfg(feature = "postgres")]
+            Inner::Postgres(ref mut lease) => lease.begin_again().await?,
+        }
+        tx.prepare_for_bulk().await.map(|()| tx)
+    }
+
     /// Counts the rows that the statement touched.
     pub async fn execute(&mut self, query: Query<'_>) -> Result<u64> {
         Ok(match self.inner {

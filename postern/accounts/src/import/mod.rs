@@ -89,10 +89,7 @@ impl Accounts {
         let (mut imported, mut tally) =
             (Imported::default(), Tally { without_address, ..Tally::default() });
         let columns = sheet.columns().to_vec();
-        let mut tx = if options.dry_run { None } else { Some(self.db.begin().await?) };
-        if let Some(tx) = &mut tx {
-            tx.prepare_for_bulk().await?;
-        }
+        let mut tx = if options.dry_run { None } else { Some(Tx::begin_bulk(&self.db).await?) };
         loop {
             let batch = sheet.by_ref().filter(|line| !line.has_no_address(&columns)).take(BATCH);
             let batch: Option<Vec<(i64, NewUser)>> = batch

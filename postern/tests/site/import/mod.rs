@@ -40,6 +40,20 @@ fn confirmed_at(site: &Site, email: &str) -> String {
 }
 
 #[test]
+fn imports_that_begin_together_take_turns() {
+    let site = Site::start();
+    for round in 0..5 {
+        let path = site.folder.path().join("users.csv");
+        std::fs::write(&path, format!("email\n{round}@example.com\n")).unwrap();
+        let import = |()| {
+            site.run(site.accounts.import_users(&path, &ImportOptions::default(), &mut drop))
+        };
+        let outcomes = at_once(vec![(); 3], import);
+        assert_eq!(outcomes.into_iter().map(|done| done.unwrap().added).sum::<u64>(), 1);
+    }
+}
+
+#[test]
 fn each_kind_of_hash_logs_in_and_is_then_replaced() {
     let site = Site::start();
     assert_eq!(import(&site, EXPORT), added(9));

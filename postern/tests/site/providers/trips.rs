@@ -96,6 +96,8 @@ fn cancelling_or_any_other_answer_leads_back_with_a_reason_of_ours() {
     browser.get(SETTINGS);
     for (query, toast) in [
         ("error=access_denied&error_description=Call+555", "Logging in with Acme was cancelled."),
+        // Microsoft says this too when the fault is the set-up's.
+        ("error=access_denied&error_description=AADSTS65001:+Call+555", FAILED),
         ("error=%3Cb%3ECall+555%0A", FAILED),
         ("code=", FAILED),
         ("code=%00%ff", FAILED),

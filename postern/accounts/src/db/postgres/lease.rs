@@ -96,6 +96,12 @@ impl Lease {
         self.command(format!("{}; SET LOCAL lock_timeout = 0", deadlines(LONG_DEADLINE))).await
     }
 
+    /// Undoes the transaction so far, which gives back its share of the bulk lock.
+    #[cfg(feature = "import")]
+    pub async fn begin_again(&mut self) -> Result<()> {
+        self.command("ROLLBACK AND CHAIN".to_owned()).await
+    }
+
     /// Waits for the transactions that would wait long for its locks, and for any other import.
     pub async fn announce_bulk(&mut self) -> Result<()> {
         // A plan made while the table was empty would go on scanning it as it grew.
