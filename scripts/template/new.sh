@@ -28,8 +28,9 @@ test_new() {
   say "Building and testing a generated project"
   generate latest
   prepare_to_build
-  cargo test --locked --no-run
   cargo leptos build --cargo-locked
+  cargo test --locked --no-run 2>&1 | tee "$scratch/log"
+  check "the tests use Postern's crates as they were built for the site" fails grep 'Compiling.* postern-' "$scratch/log"
 
   started=$SECONDS
   scripts/test

@@ -60,7 +60,7 @@ test_second() {
   prepare_to_build
   lint_rust
   npm exec --prefix end2end -- tsc --noEmit --project end2end
-    # Today's example has all that this one has, and is the one that meets PostgreSQL and the browser tests.
+  # Today's example has all that this one has, and is the one that meets PostgreSQL and the browser tests.
   cargo leptos build --frontend-only --cargo-locked
   cargo test --locked --tests
   add_test_of_the_old_database
