@@ -37,6 +37,17 @@ fn every_bad_setting_is_named_and_nothing_is_written() {
 }
 
 #[test]
+fn it_can_be_started_and_stopped_in_a_task_of_its_own() {
+    let (folder, runtime) = (TempDir::new().unwrap(), Runtime::new().unwrap());
+    let builder = builder(&folder);
+    let task = runtime.spawn(async move {
+        builder.clone().start().await.unwrap().stop().await;
+        builder.open().await.unwrap().db.check().await
+    });
+    runtime.block_on(task).unwrap().unwrap();
+}
+
+#[test]
 fn a_release_needs_its_settings_but_not_those_of_the_stand_alone_server() {
     let (folder, runtime) = (TempDir::new().unwrap(), Runtime::new().unwrap());
     let builder = builder(&folder).development(false).set("LOG_LEVEL", "trace");

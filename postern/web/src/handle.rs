@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use accounts::Accounts;
 use accounts::mail::{Mailbox, Mailer};
+use futures_util::future::BoxFuture;
 use languages::Audience;
 
 use crate::background::{self, Background};
@@ -28,7 +29,15 @@ impl Postern {
         Builder::new()
     }
 
-    pub(crate) async fn start(builder: &Builder, settings: &Settings) -> Result<Self, StartError> {
+    /// Boxed, or all of it would be compiled in the application's crate, again after each edit.
+    pub(crate) fn start<'a>(
+        builder: &'a Builder,
+        settings: &'a Settings,
+    ) -> BoxFuture<'a, Result<Self, StartError>> {
+        Box::pin(Self::open_and_spawn(builder, settings))
+    }
+
+    async fn open_and_spawn(builder: &Builder, settings: &Settings) -> Result<Self, StartError> {
         http::carry_into_leptos_tasks()?;
         settings.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let mailer = settings.mailer(builder.mailer.as_ref().filter(|_| !settings.development))?;

@@ -2,6 +2,9 @@
 //!
 //! A query is written once, with [`sql!`](crate::sql), and run on a [`Db`] or in a [`Tx`]. An
 //! application can also run sqlx's own queries, on the pool or within a `Tx`.
+//!
+//! Whatever calls sqlx's drivers returns a boxed future. An `async fn` is compiled again in each crate that
+//! awaits it, and so would the drivers be, in the application's crates too.
 #![cfg(feature = "server")]
 #![cfg_attr(
     not(any(feature = "sqlite", feature = "postgres")),
@@ -30,10 +33,12 @@ use std::sync::Arc;
 #[cfg(all(feature = "sqlite", feature = "postgres"))]
 pub use copy::{Copied, CopyReport, copy_database, copy_to_postgres, copy_to_postgres_with};
 pub use database::{Database, DatabaseKind, DatabaseUrl};
+use futures_util::future::BoxFuture;
 use migrations::Planner;
 pub use migrations::{Migrations, write_migrations, write_migrations_with};
 #[cfg(feature = "postgres")]
 pub use postgres::PostgresUrl;
+use query::Rows;
 pub(crate) use query::padded;
 pub use query::{Param, Query, Row, placeholders};
 pub use read::Read;
@@ -87,7 +92,6 @@ impl Db {
     ) -> Result<Self> {
         let (kind, is_given) = (database.kind(), !matches!(database, Database::Url(_)));
         let planner = Planner::new(kind, migrations, is_given, command)?;
-        // Boxed, or each caller would carry the state of this rare work.
         let (pools, has_migrated) = Box::pin(Pools::open(database, &planner)).await?;
         let db = Self(Arc::new(Shared { pools, kind, is_given, mail_queued: Notify::new() }));
         if has_migrated {
@@ -149,10 +153,25 @@ impl Db {
         let query = Query::assembled(statement, &keys);
         match self.0.pools {
             #[cfg(feature = "sqlite")]
-            Pools::Sqlite(ref sqlite) => query::decode(sqlite.look_up(query, keys.len()).await?),
+            Pools::Sqlite(ref sqlite) => {
+                Rows::Sqlite(sqlite.look_up(query, keys.len()).await?).decode()
+            }
             #[cfg(feature = "postgres")]
             Pools::Postgres(_) => self.all(query).await,
         }
+    }
+
+    fn read<'a>(&'a self, query: Query<'a>) -> BoxFuture<'a, Result<Rows>> {
+        Box::pin(async move {
+            match self.0.pools {
+                #[cfg(feature = "sqlite")]
+                Pools::Sqlite(ref sqlite) => {
+                    Ok(Rows::Sqlite(query.on_sqlite()?.fetch_all(&sqlite.readers).await?))
+                }
+                #[cfg(feature = "postgres")]
+                Pools::Postgres(ref pool) => pool.read(query).await.map(Rows::Postgres),
+            }
+        })
     }
 
     /// Fails unless the account tables can be read, on a server that takes writes.
@@ -237,13 +256,6 @@ impl Pools {
 
 impl Read for &Db {
     async fn all<T: Row>(self, query: Query<'_>) -> Result<Vec<T>> {
-        match self.0.pools {
-            #[cfg(feature = "sqlite")]
-            Pools::Sqlite(ref sqlite) => {
-                query::decode(query.on_sqlite()?.fetch_all(&sqlite.readers).await?)
-            }
-            #[cfg(feature = "postgres")]
-            Pools::Postgres(ref pool) => query::decode(pool.read(query).await?),
-        }
+        self.read(query).await?.decode()
     }
 }

@@ -141,6 +141,25 @@ pub trait Row: FromSqlite + FromPostgres + Send {}
 
 impl<T: FromSqlite + FromPostgres + Send> Row for T {}
 
+/// What a statement has returned, as its database's driver gives it.
+pub(super) enum Rows {
+    #[cfg(feature = "sqlite")]
+    Sqlite(Vec<SqliteRow>),
+    #[cfg(feature = "postgres")]
+    Postgres(Vec<PgRow>),
+}
+
+impl Rows {
+    pub fn decode<T: Row>(self) -> Result<Vec<T>> {
+        match self {
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite(rows) => decode(rows),
+            #[cfg(feature = "postgres")]
+            Self::Postgres(rows) => decode(rows),
+        }
+    }
+}
+
 pub(super) fn decode<R: sqlx::Row, T: for<'r> FromRow<'r, R>>(rows: Vec<R>) -> Result<Vec<T>> {
     Ok(rows.iter().map(T::from_row).collect::<Result<_, _>>()?)
 }

@@ -1,6 +1,8 @@
+use futures_util::future::BoxFuture;
+
 #[cfg(feature = "postgres")]
 use super::postgres::Lease;
-use super::query::decode;
+use super::query::Rows;
 #[cfg(feature = "sqlite")]
 use super::sqlite::Turn;
 use super::{DatabaseKind, Db, Pools, Query, Read, Row};
@@ -21,14 +23,16 @@ enum Inner {
 }
 
 impl Tx {
-    pub(super) async fn begin(db: &Db) -> Result<Self> {
-        let inner = match db.0.pools {
-            #[cfg(feature = "sqlite")]
-            Pools::Sqlite(ref sqlite) => Inner::Sqlite(sqlite.writer.begin().await?),
-            #[cfg(feature = "postgres")]
-            Pools::Postgres(ref pool) => Inner::Postgres(Box::new(pool.begin().await?)),
-        };
-        Ok(Self { db: db.clone(), inner, queued_mail: false })
+    pub(super) fn begin(db: &Db) -> BoxFuture<'_, Result<Self>> {
+        Box::pin(async move {
+            let inner = match db.0.pools {
+                #[cfg(feature = "sqlite")]
+                Pools::Sqlite(ref sqlite) => Inner::Sqlite(sqlite.writer.begin().await?),
+                #[cfg(feature = "postgres")]
+                Pools::Postgres(ref pool) => Inner::Postgres(Box::new(pool.begin().await?)),
+            };
+            Ok(Self { db: db.clone(), inner, queued_mail: false })
+        })
     }
 
     /// One that is [prepared for bulk](Self::prepare_for_bulk) from its start. Several take turns.
@@ -47,11 +51,21 @@ impl Tx {
 
     /// Counts the rows that the statement touched.
     pub async fn execute(&mut self, query: Query<'_>) -> Result<u64> {
-        Ok(match self.inner {
-            #[cfg(feature = "sqlite")]
-            Inner::Sqlite(ref mut turn) => turn.run(query).await?.1,
-            #[cfg(feature = "postgres")]
-            Inner::Postgres(ref mut lease) => lease.run(query).await?.1,
+        Ok(self.run(query).await?.1)
+    }
+
+    fn run<'a>(&'a mut self, query: Query<'a>) -> BoxFuture<'a, Result<(Rows, u64)>> {
+        Box::pin(async move {
+            match self.inner {
+                #[cfg(feature = "sqlite")]
+                Inner::Sqlite(ref mut turn) => {
+                    turn.run(query).await.map(|(rows, changed)| (Rows::Sqlite(rows), changed))
+                }
+                #[cfg(feature = "postgres")]
+                Inner::Postgres(ref mut lease) => {
+                    lease.run(query).await.map(|(rows, changed)| (Rows::Postgres(rows), changed))
+                }
+            }
         })
     }
 
@@ -150,26 +164,27 @@ impl Tx {
 
     /// Returns once the changes are on disk.
     pub async fn commit(self) -> Result<()> {
-        match self.inner {
-            #[cfg(feature = "sqlite")]
-            Inner::Sqlite(turn) => turn.commit().await?,
-            #[cfg(feature = "postgres")]
-            Inner::Postgres(lease) => lease.commit().await?,
-        }
-        if self.queued_mail {
-            self.db.0.mail_queued.notify_one();
-        }
-        Ok(())
+        self.end().await
+    }
+
+    fn end(self) -> BoxFuture<'static, Result<()>> {
+        Box::pin(async move {
+            match self.inner {
+                #[cfg(feature = "sqlite")]
+                Inner::Sqlite(turn) => turn.commit().await?,
+                #[cfg(feature = "postgres")]
+                Inner::Postgres(lease) => lease.commit().await?,
+            }
+            if self.queued_mail {
+                self.db.0.mail_queued.notify_one();
+            }
+            Ok(())
+        })
     }
 }
 
 impl Read for &mut Tx {
     async fn all<T: Row>(self, query: Query<'_>) -> Result<Vec<T>> {
-        match self.inner {
-            #[cfg(feature = "sqlite")]
-            Inner::Sqlite(ref mut turn) => decode(turn.run(query).await?.0),
-            #[cfg(feature = "postgres")]
-            Inner::Postgres(ref mut lease) => decode(lease.run(query).await?.0),
-        }
+        self.run(query).await?.0.decode()
     }
 }

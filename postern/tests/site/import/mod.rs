@@ -45,9 +45,8 @@ fn imports_that_begin_together_take_turns() {
     for round in 0..5 {
         let path = site.folder.path().join("users.csv");
         std::fs::write(&path, format!("email\n{round}@example.com\n")).unwrap();
-        let import = |()| {
-            site.run(site.accounts.import_users(&path, &ImportOptions::default(), &mut drop))
-        };
+        let import =
+            |()| site.run(site.accounts.import_users(&path, &ImportOptions::default(), &mut drop));
         let outcomes = at_once(vec![(); 3], import);
         assert_eq!(outcomes.into_iter().map(|done| done.unwrap().added).sum::<u64>(), 1);
     }

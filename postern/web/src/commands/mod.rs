@@ -22,6 +22,7 @@ use accounts::db::DatabaseUrl;
 use accounts::{Accounts, Token};
 use anyhow::{Result, bail};
 use clap::Subcommand;
+use futures_util::future::LocalBoxFuture;
 
 use crate::Builder;
 use crate::builder::OF_THE_SERVER;
@@ -68,6 +69,15 @@ impl Command {
     /// Carries the command out. Give it the builder that the site starts from, so that both have the same
     /// settings, database and hooks.
     pub async fn run(self, builder: Builder) -> Result<()> {
+        self.boxed(builder).await
+    }
+
+    /// Or every command would be compiled in the application's crate, again after each edit.
+    fn boxed(self, builder: Builder) -> LocalBoxFuture<'static, Result<()>> {
+        Box::pin(self.carry_out(builder))
+    }
+
+    async fn carry_out(self, builder: Builder) -> Result<()> {
         let context = &Context(builder, Once::new());
         if !matches!(self, Self::Secret) {
             let misspelt = context.0.catalogue.misspelt_names();

@@ -17,6 +17,7 @@ use hyper::service::service_fn;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
+use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 use tower::ServiceExt;
 
@@ -29,7 +30,16 @@ const MAX_HEADER_BYTES: usize = 64 * 1024;
 const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(25);
 
 /// Serves until `stop` is cancelled, and then until the requests in flight have their answers.
-pub async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
+pub fn spawn(
+    tasks: &mut JoinSet<()>,
+    listener: TcpListener,
+    router: Router,
+    stop: &CancellationToken,
+) {
+    tasks.spawn(serve(listener, router, stop.clone()));
+}
+
+async fn serve(listener: TcpListener, router: Router, stop: CancellationToken) {
     // Each connection holds a sender, so the channel closes with the last.
     let (open, mut all_closed) = mpsc::channel::<()>(1);
     let mut http = http1::Builder::new();

@@ -55,16 +55,16 @@ impl Server {
             let listener = listen("METRICS_ADDR", address).await?;
             tracing::info!(address = %listener.local_addr()?, "serving metrics");
             let router = super::metrics::router(&postern)?;
-            listeners.spawn(connections::serve(listener, router, stop.clone()));
+            connections::spawn(&mut listeners, listener, router, &stop);
         }
         let router = router(postern.clone()).await?;
         // Not every machine has it.
         if settings.is_on_all_interfaces
             && let Ok(listener) = listen_on_ipv6(address.port())
         {
-            listeners.spawn(connections::serve(listener, router.clone(), stop.clone()));
+            connections::spawn(&mut listeners, listener, router.clone(), &stop);
         }
-        listeners.spawn(connections::serve(listener, router, stop.clone()));
+        connections::spawn(&mut listeners, listener, router, &stop);
         Ok(Self { address, postern, listeners, stop })
     }
 
