@@ -146,6 +146,17 @@ impl Tx {
         }
     }
 
+    /// What follows `VALUES` in a statement that has no other parameter.
+    #[cfg(feature = "import")]
+    pub(crate) fn rows_of_placeholders(&self, rows: usize, columns: usize) -> String {
+        let row = |index: usize| match self.db.kind() {
+            // To bind a `$n`, SQLite searches them all.
+            DatabaseKind::Sqlite => vec!["?"; columns].join(","),
+            DatabaseKind::Postgres => super::placeholders(index * columns + 1, columns),
+        };
+        format!("({})", (0..rows).map(row).collect::<Vec<_>>().join("),("))
+    }
+
     /// For a transaction that adds a great many rows.
     pub async fn prepare_for_bulk(&mut self) -> Result<()> {
         self.allow_slow_statements().await?;

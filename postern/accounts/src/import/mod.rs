@@ -23,9 +23,8 @@ use crate::db::{Param, Query, Read, Tx, placeholders};
 use crate::users::{self, HAS_NO_CLAIM, ids};
 use crate::{Accounts, Error, Result, Time};
 
-/// Rows for one statement. More would be slower: sqlx asks SQLite for the name of each `$n`, and SQLite searches
-/// them all to answer, so the cost of a statement grows with the square of its rows.
-const BATCH: usize = 50;
+/// Rows for one statement.
+const BATCH: usize = 200;
 const PROGRESS_EVERY: u64 = 10_000;
 
 /// An address and its key, the times of confirming and disabling, and a name and its key.
@@ -189,14 +188,15 @@ impl Accounts {
                 name.into(),
             ));
         }
-        let mut values: Vec<&dyn Param> = vec![&now];
-        let mut tuples: Vec<String> = Vec::new();
+        let mut values: Vec<&dyn Param> = Vec::new();
         for ((id, user), ([email, key], [confirmed_at, disabled_at], [name, name_key])) in
             batch.iter().zip(&rows)
         {
-            tuples.push(format!("($1, $1, TRUE, {})", placeholders(values.len() + 1, 8)));
             values.extend([
-                id as &dyn Param,
+                &now as &dyn Param,
+                &now,
+                &true,
+                id,
                 email,
                 key,
                 &user.hashed_password,
@@ -209,7 +209,7 @@ impl Accounts {
         let statement = format!(
             "INSERT INTO users (inserted_at, updated_at, established, id, email, email_key, hashed_password, confirmed_at, disabled_at, name, name_key)
              VALUES {} ON CONFLICT (email_key) DO NOTHING",
-            tuples.join(",")
+            tx.rows_of_placeholders(batch.len(), values.len() / batch.len())
         );
         tx.execute(Query::assembled(statement, &values)).await
     }
