@@ -11,6 +11,9 @@ use crate::Result;
 
 /// A statement and the values for its `$1`, `$2`, … It takes only a literal as the statement, so
 /// nobody's text can become SQL.
+///
+/// In a statement that runs often, write `LIMIT $1 + 0`. With a bare parameter there, SQLite compiles the
+/// statement again each time.
 #[macro_export]
 macro_rules! sql {
     ($statement:literal $(, $value:expr)* $(,)?) => {

@@ -105,7 +105,7 @@ pub(crate) async fn surplus_logins(tx: &mut Tx, user: &User) -> Result<()> {
     let surplus = tx.skipping_locked(
         "SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session' AND id NOT IN
              (SELECT id FROM users_tokens WHERE user_id = $1 AND context = 'session'
-              ORDER BY last_used_at DESC, id DESC LIMIT $2)",
+              ORDER BY last_used_at DESC, id DESC LIMIT $2 + 0)",
     );
     let statement = format!("DELETE FROM users_tokens WHERE id IN ({surplus})");
     tx.execute(Query::assembled(statement, &[&user.id, &MAX_LOGINS])).await?;
@@ -120,7 +120,7 @@ async fn known_browsers_beyond(tx: &mut Tx, user: &User, kept: i64) -> Result<()
               ORDER BY EXISTS (SELECT 1 FROM users_tokens t WHERE t.browser = k.browser
                                    AND t.user_id = $1 AND t.context = 'session') DESC,
                        k.expires_at DESC
-              LIMIT $2)",
+              LIMIT $2 + 0)",
         user.id,
         kept,
     ))

@@ -132,7 +132,7 @@ impl Accounts {
                 sql!(
                     "SELECT * FROM mail_queue WHERE run_at <= $1 AND expires_at > $1
                      ORDER BY CASE intent WHEN 'log-in' THEN 0 WHEN 'notice' THEN 2 ELSE 1 END, run_at
-                     LIMIT $2",
+                     LIMIT $2 + 0",
                     now,
                     limit,
                 )
