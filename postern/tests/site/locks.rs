@@ -59,7 +59,9 @@ fn logging_everyone_out_waits_for_a_change_in_flight_and_ends_what_it_made() {
 
 #[test]
 fn logging_everyone_out_reaches_every_account_of_many_and_lets_other_writes_in_between() {
-    let site = Site::start();
+    // The command has connections of its own, and so does not queue with the site's writes.
+    let sites = Site::several(2, &[]);
+    let (site, command) = (&sites[0], &sites[1]);
     site.execute(
         "INSERT INTO users (id, email, email_key, inserted_at, updated_at, confirmed_at)
          WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 60300)
@@ -72,7 +74,7 @@ fn logging_everyone_out_reaches_every_account_of_many_and_lets_other_writes_in_b
     ));
     let left = || site.count("users_tokens WHERE context = 'session'");
     std::thread::scope(|scope| {
-        let ending = scope.spawn(|| log_out_everyone(&site));
+        let ending = scope.spawn(|| log_out_everyone(command));
         wait_until("the first log-ins have ended", || left() < 60300);
         site.execute("UPDATE users SET updated_at = 1 WHERE id = 1");
         assert!(left() > 0, "the write had to wait for the end");
