@@ -4,7 +4,16 @@ import { connect } from "node:net";
 import { networkInterfaces } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ADA, BOB, cookiesOf, expect, NO_MAIL, PASSWORD, register, test } from "../support/production";
+import {
+  ADA,
+  BOB,
+  cookiesOf,
+  expect,
+  NO_MAIL,
+  PASSWORD,
+  register,
+  test,
+} from "../support/production";
 import { freePort, makeCertificate } from "../support/relay";
 import { name } from "../support/site";
 
@@ -136,7 +145,11 @@ test("a key that cannot open queued mail gets a warning, until the old one is gi
   await site.post("teams-create", { name: "Acme" }, cookies);
   await site.stop();
   site.settings.SMTP_URL = `smtp://127.0.0.1:${await freePort()}`;
-  await (await site.start()).post("teams-invite", { team: "acme", email: BOB, role: "member" }, cookies);
+  await (await site.start()).post(
+    "teams-invite",
+    { team: "acme", email: BOB, role: "member" },
+    cookies,
+  );
   await site.stop();
   expect(site.log).not.toContain(warning);
 
