@@ -69,6 +69,8 @@ test("new terms stop an open page, leave the way out open, and let a second tab 
   site,
 }) => {
   await visitor.logIn();
+  // The page may still be fetching its files.
+  await visitor.page.waitForLoadState("networkidle");
   await site.stop();
   site.settings.TERMS_VERSION = "2";
   await site.start();
