@@ -159,5 +159,6 @@ test("a key that cannot open queued mail gets a warning, until the old one is gi
   await site.stop();
   const relay = await startRelay();
   Object.assign(site.settings, { OLD_SECRET_KEY: old, SMTP_URL: relay.url });
+  site.log = "";
   expect((await site.start()).log).not.toContain(warning);
 });
