@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import {
   ADA,
@@ -74,6 +74,16 @@ test("a missing or wrong setting stops start-up with its name", async ({ deploy 
     ]);
     expect(stderr).not.toContain("hunter2");
   }
+});
+
+test("a SQLite file that cannot be opened is named, with the reason", async ({ deploy }) => {
+  const site = deploy({ DATABASE_URL: "sqlite://site.db" });
+  // Unlike another user's file, this stops root too.
+  mkdirSync(join(site.folder, "site.db"));
+  expect(await site.run(["migrate"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("site.db: Is a directory"),
+  });
 });
 
 test("a flag beats the environment, which beats .env", async ({ deploy }) => {

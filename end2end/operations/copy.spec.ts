@@ -1,5 +1,6 @@
 import { behindPgBouncer, Wire } from "../support/postgres";
 import { ADA, cookiesOf, emailsOn, expect, NO_MAIL, PASSWORD, test } from "../support/production";
+import { name } from "../support/site";
 
 test("a copy that is killed half-way leaves nothing, and the next keeps everyone logged in", async ({
   deploy,
@@ -50,4 +51,15 @@ test("copy names what is wrong with either end, and never a password", async ({ 
     expect([ended, stderr]).toEqual([code, expect.stringContaining(words)]);
     expect(stderr).not.toContain("hunter2");
   }
+});
+
+test("copy gives the reason for a refused connection once", async ({ deploy, postgres }) => {
+  const site = deploy();
+  await site.run(["migrate"]);
+  const url = new URL(postgres.url);
+  url.pathname = "/nowhere";
+  expect(await site.run(["copy", url.href])).toMatchObject({
+    code: 1,
+    stderr: `${name}: database: PostgreSQL at ${url.host} cannot be used (database "nowhere" does not exist)\n`,
+  });
 });

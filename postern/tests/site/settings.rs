@@ -298,16 +298,19 @@ fn no_parameter_weakens_the_tls_that_another_asks_for() {
 }
 
 #[test]
-fn no_password_in_a_postgres_url_is_repeated_in_a_fault() {
+fn no_password_in_a_postgres_url_is_repeated_in_a_fault_or_taken_for_the_host() {
     use rand::prelude::*;
     let (mut rng, mut refused) = (StdRng::seed_from_u64(12), 0);
     for _ in 0..3000 {
         let pieces = ["hunter", "hunter", "12", "?", "/", "#", "@", ":", ",", "%", "=", "[", "é"];
         let password: String =
             (0..rng.random_range(1..6)).map(|_| *pieces.choose(&mut rng).unwrap()).collect();
-        if let Err(fault) = postgres(&format!("postgres://me:{password}@db.example/shop")) {
-            refused += 1;
-            assert!(!fault.contains("hunter"), "{password}: {fault}");
+        match postgres(&format!("postgres://me:{password}@db.example/shop")) {
+            Ok(url) => assert_eq!(url.get_host(), "db.example", "{password}"),
+            Err(fault) => {
+                refused += 1;
+                assert!(!fault.contains("hunter"), "{password}: {fault}");
+            }
         }
     }
     assert!(refused > 500, "{refused}");

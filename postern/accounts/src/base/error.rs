@@ -24,7 +24,7 @@ pub enum Error {
     NotOffered,
     #[error("{0}")]
     Refused(String),
-    #[error("database: {0}")]
+    #[error("database: {}", cause_of(.0))]
     Database(#[from] sqlx::Error),
     #[error("{0}")]
     Internal(String),
@@ -79,6 +79,15 @@ impl Error {
             Self::Database(error) => is_outage(error),
             _ => false,
         }
+    }
+}
+
+/// Without sqlx's preamble, or the line of PostgreSQL's own source that it adds.
+pub(crate) fn cause_of(error: &sqlx::Error) -> String {
+    match error {
+        sqlx::Error::Io(cause) => cause.to_string(),
+        sqlx::Error::Database(cause) => cause.message().to_owned(),
+        _ => error.to_string(),
     }
 }
 

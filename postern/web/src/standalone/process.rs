@@ -18,7 +18,7 @@ pub fn run(program: &str, command: impl Future<Output = anyhow::Result<()>>) -> 
     {
         return ExitCode::SUCCESS;
     }
-    eprintln!("{program}: {error:#}");
+    eprintln!("{program}: {}", with_causes(&error));
     if !error.is::<BadSettings>() {
         return ExitCode::FAILURE;
     }
@@ -26,6 +26,15 @@ pub fn run(program: &str, command: impl Future<Output = anyhow::Result<()>>) -> 
         eprintln!("To try the site on this machine without any settings, add --dev.");
     }
     ExitCode::from(2)
+}
+
+/// Many errors quote their cause already, and it is not repeated.
+fn with_causes(error: &anyhow::Error) -> String {
+    let causes = error.chain().skip(1).map(ToString::to_string);
+    causes.fold(error.to_string(), |so_far, cause| {
+        let is_quoted = so_far.contains(&cause);
+        if is_quoted { so_far } else { format!("{so_far}: {cause}") }
+    })
 }
 
 /// On one core, a scheduler that shares work between threads is only overhead.

@@ -10,6 +10,7 @@ use tokio::time::timeout;
 
 use super::PostgresUrl;
 use super::tls::Relay;
+use crate::base::error::cause_of;
 use crate::rules::is_invisible;
 use crate::{Error, Result};
 
@@ -115,7 +116,7 @@ impl Servers {
     }
 
     fn without_secrets(&self, error: &sqlx::Error) -> String {
-        let mut words = error.to_string();
+        let mut words = cause_of(error);
         if let Some(password) = self.url.password.as_deref().filter(|text| !text.is_empty()) {
             words = words.replace(password, "…");
         }

@@ -105,6 +105,10 @@ impl FromStr for PostgresUrl {
         let (_, rest) = text.split_once("://").filter(|_| !text.contains('#')).ok_or(EXPECTED)?;
         let (rest, query) = rest.split_once('?').unwrap_or((rest, ""));
         let (authority, database) = rest.split_once('/').unwrap_or((rest, ""));
+        // A password with `@` and `/` in it. A part of it would be looked up, and named, as the host.
+        if database.split_once('@').is_some_and(|(_, after)| after.contains('/')) {
+            return Err(EXPECTED.to_owned());
+        }
         let (credentials, hosts) = authority.rsplit_once('@').unwrap_or(("", authority));
         let (user, password) = credentials.split_once(':').unwrap_or((credentials, ""));
 

@@ -53,7 +53,7 @@ pub(super) async fn open(path: &Path, planner: &Planner) -> Result<(Sqlite, bool
         .busy_timeout(PATIENCE)
         .disable_statement_logging();
     // Before the journal mode is set, which would change a file that is then refused.
-    let mut first = options.connect().await?;
+    let mut first = options.connect().await.map_err(|error| not_opened(&path, error))?;
     let must_migrate = migrate::is_needed(&mut first, planner).await;
     first.close().await?;
     let must_migrate = must_migrate?;
@@ -172,6 +172,16 @@ async fn prepare(path: &Path) -> Result<(PathBuf, File)> {
         Ok((path, lock))
     });
     prepared.await.map_err(Error::internal)?.map_err(|error| file_error(named, &error))
+}
+
+/// SQLite does not say why it cannot open a file, such as a backup that was restored as root.
+fn not_opened(path: &Path, error: sqlx::Error) -> Error {
+    const CANTOPEN: &str = "14";
+    let code = error.as_database_error().and_then(|error| error.code());
+    match (code.as_deref() == Some(CANTOPEN)).then(|| private().read(true).open(path)) {
+        Some(Err(cause)) => Error::Internal(format!("{}: {cause}", path.display())),
+        _ => error.into(),
+    }
 }
 
 fn private() -> OpenOptions {
