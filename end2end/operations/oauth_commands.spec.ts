@@ -24,6 +24,7 @@ test("the commands work without OAUTH_SERVER, and a log-out names the programs t
     ["oauth rotate-keys", {}, 0, "now signs"],
     ["oauth rotate-keys", wrongKey, 1, "SECRET_KEY does not open"],
     ["oauth rotate-keys", { SECRET_KEY: "" }, 2, "SECRET_KEY"],
+    ["oauth rotate-keys --discard", { DATABASE_URL: "sqlite://typo.db" }, 1, "no database at"],
     [`oauth remove ${id}`, {}, 0, "Removed."],
     [`oauth remove ${id}`, {}, 1, "No program has the id"],
   ] as const) {

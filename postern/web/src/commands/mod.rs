@@ -93,6 +93,9 @@ impl Command {
             Self::Mail(command) => command.run(context).await,
             #[cfg(feature = "oauth")]
             Self::Oauth(command) => {
+                if matches!(command, oauth::Command::RotateKeys { .. }) {
+                    context.require_database()?;
+                }
                 let needed = command.needed_settings();
                 let run =
                     async |accounts: &Accounts| command.run(accounts, &mut io::stdout()).await;
