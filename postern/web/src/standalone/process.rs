@@ -28,13 +28,11 @@ pub fn run(program: &str, command: impl Future<Output = anyhow::Result<()>>) -> 
     ExitCode::from(2)
 }
 
-/// Many errors quote their cause already, and it is not repeated.
+/// As `{:#}` writes it, but it ends at an error of Postern's, which states its own cause.
 fn with_causes(error: &anyhow::Error) -> String {
-    let causes = error.chain().skip(1).map(ToString::to_string);
-    causes.fold(error.to_string(), |so_far, cause| {
-        let is_quoted = so_far.contains(&cause);
-        if is_quoted { so_far } else { format!("{so_far}: {cause}") }
-    })
+    let last = error.chain().position(|cause| cause.is::<accounts::Error>());
+    let told = error.chain().take(last.map_or(usize::MAX, |last| last + 1));
+    told.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 /// On one core, a scheduler that shares work between threads is only overhead.
